@@ -1,0 +1,62 @@
+"""Named limits for untrusted input. docs/security.md lists them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+
+from ..errors import LimitExceeded, UsageError
+
+MIB = 1 << 20
+GIB = 1 << 30
+TIB = 1 << 40
+
+# Below this, expansion does no harm, and an empty disk image in a deflated wrapper reaches any ratio.
+EXPANSION_ALLOWANCE = GIB
+
+
+@dataclass(frozen=True)
+class Limits:
+    members: int = 500_000  # 200,000 files, a signature for each, and their folders
+    directory_size: int = 96 * MIB
+    path_depth: int = 64
+    member_size: int = TIB
+    total_size: int = 4 * TIB
+    expansion: int = 2000  # one round of deflate stops at 1032:1
+    manifest_size: int = 128 * MIB
+    manifest_lines: int = 2_500_000
+    descriptor_size: int = 16 * MIB
+    descriptor_files: int = 1000
+    descriptor_depth: int = 100
+    descriptor_nodes: int = 400_000
+    import_depth: int = 50
+    signature_size: int = 4 * MIB
+    signatures_size: int = GIB
+    signers: int = 8
+    certificates: int = 64
+    chain_length: int = 10
+
+    @classmethod
+    def overriding(cls, overrides: Mapping[str, object] | None) -> Limits:
+        known = [field.name for field in fields(cls)]
+        values = {}
+        for name, value in (overrides or {}).items():
+            if name not in known:
+                raise UsageError(f"there is no limit named {name!r}", f"Use one of: {', '.join(known)}.")
+            if not (str(value).isascii() and str(value).isdigit()):
+                raise UsageError(f"limits.{name} is {value!r}", "Give a whole number; sizes are in bytes.")
+            values[name] = int(str(value))
+        return cls(**values)
+
+    def check(self, name: str, amount: int, path: str | None = None) -> None:
+        limit: int = getattr(self, name)
+        if amount > limit:
+            raise LimitExceeded(
+                f"{name.replace('_', ' ')} reaches {amount:,}, past the limit of {limit:,}",
+                f"If you expect such a package, raise limits.{name}.",
+                path=path,
+            )
+
+    def check_expansion(self, unpacked: int, packed: int) -> None:
+        if unpacked > EXPANSION_ALLOWANCE:
+            self.check("expansion", unpacked // max(packed, 1))

@@ -1,0 +1,93 @@
+"""Member names: one spelling for each, and none that could escape or collide when unpacked."""
+
+from __future__ import annotations
+
+import posixpath
+import re
+import unicodedata
+from collections.abc import Collection, Iterable
+
+from ..errors import AmbiguousArchive, UnsafeMember
+from ..text import CONTROL_CHARACTER
+from .limits import Limits
+
+_ABSOLUTE = re.compile(r"/|[A-Za-z]:/")
+_DESKTOP_LITTER = re.compile(r"(?:^|/)(?:__MACOSX(?:/|$)|(?:\._[^/]*|\.DS_Store|Thumbs\.db|[Dd]esktop\.ini)$)")
+
+
+def tidy(path: str) -> str:
+    """Turn backslashes, and drop `./` and slashes that are leading, trailing or doubled."""
+    if "\\" not in path and "//" not in path and "./" not in path and path.strip("/.") == path:
+        return path
+    return "/".join(part for part in path.replace("\\", "/").split("/") if part not in ("", "."))
+
+
+def is_absolute(path: str) -> bool:
+    return bool(_ABSOLUTE.match(path.replace("\\", "/")))
+
+
+def safe_name(written: str) -> str:
+    if CONTROL_CHARACTER.search(written):
+        raise UnsafeMember("the name holds a control character", path=written)
+    name = tidy(written)
+    if is_absolute(written) or is_absolute(name):
+        raise UnsafeMember("the name is an absolute path", path=written)
+    if ".." in name and ".." in name.split("/"):
+        raise UnsafeMember("the name climbs out of its folder with '..'", path=written)
+    return name
+
+
+def fold(name: str) -> str:
+    """Equal for names that a case-insensitive or normalising file system takes for one."""
+    if name.isascii():
+        return name.lower()
+    return unicodedata.normalize("NFD", unicodedata.normalize("NFD", name).casefold())
+
+
+def check_distinct(files: Iterable[str], directories: Collection[str], limits: Limits) -> set[str]:
+    """Refuse names that collide, and return every folder, the implied ones too."""
+    taken: dict[str, str] = {}
+    folders = set(directories)
+    folders_size = 0
+
+    def take(name: str) -> None:
+        key = fold(name)
+        if key in taken:
+            cause = "occurs twice" if taken[key] == name else f"differs from {taken[key]} only in case or Unicode form"
+            raise AmbiguousArchive(f"the name {cause}", path=name)
+        taken[key] = name
+
+    for name in files:
+        take(name)
+    file_keys = set(taken)
+    for name in directories:
+        take(name)
+    for name in taken.values():
+        limits.check("path_depth", name.count("/"), name)
+        parent = name.rpartition("/")[0]
+        while parent and parent not in folders:
+            folders.add(parent)
+            folders_size += len(parent)  # one long name implies many long folders
+            limits.check("directory_size", folders_size)
+            limits.check("members", len(folders))
+            if fold(parent) in file_keys:
+                raise AmbiguousArchive("the name is both a file and a folder", path=parent)
+            parent = parent.rpartition("/")[0]
+    return folders
+
+
+def folders_of(names: Iterable[str]) -> set[str]:
+    folders: set[str] = set()
+    for name in names:
+        while (name := name.rpartition("/")[0]) and name not in folders:
+            folders.add(name)
+    return folders
+
+
+def is_desktop_litter(name: str) -> bool:
+    return bool(_DESKTOP_LITTER.search(name))
+
+
+def stem(path: str) -> str:
+    """The base name without its last extension."""
+    return posixpath.splitext(posixpath.basename(path))[0]

@@ -1,0 +1,107 @@
+"""Thin helpers on asn1crypto's parser.
+
+Its typed classes cost half a millisecond for each signature, and a package may hold 200,000.
+"""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from functools import lru_cache
+from typing import NamedTuple
+
+from ..errors import FormatError
+
+with suppress(ImportError):
+    from asn1crypto import core, parser
+
+INTEGER = 0x02
+OCTETS = 0x04
+OID = 0x06
+SEQUENCE = 0x30
+SET = 0x31
+CONSTRUCTED = 0x20
+PRIMITIVE_0 = 0x80
+CONTEXT_0 = 0xA0
+CONTEXT_1 = 0xA1
+NULL = b"\x05\x00"
+
+DATA = "1.2.840.113549.1.7.1"
+SIGNED_DATA = "1.2.840.113549.1.7.2"
+ENVELOPED_DATA = "1.2.840.113549.1.7.3"
+AUTH_ENVELOPED_DATA = "1.2.840.113549.1.9.16.1.23"
+CONTENT_TYPE = "1.2.840.113549.1.9.3"
+MESSAGE_DIGEST = "1.2.840.113549.1.9.4"
+SIGNING_TIME = "1.2.840.113549.1.9.5"
+
+
+class Node(NamedTuple):
+    tag: int
+    contents: bytes
+    encoded: bytes
+
+    def expect(self, tag: int) -> Node:
+        if self.tag != tag:
+            raise malformed()
+        return self
+
+    def children(self, tag: int, most: int = 64) -> list[Node]:
+        return nodes(self.expect(tag).contents, most)
+
+    def oid(self) -> str:
+        if len(self.expect(OID).contents) > 64:
+            raise malformed()
+        return _dotted(self.encoded)
+
+
+def malformed() -> FormatError:
+    return FormatError("the ASN.1 structure is malformed")
+
+
+def nodes(data: bytes, most: int) -> list[Node]:
+    """Split BER into its values. Stops at one more than `most`, so that the caller sees the excess."""
+    found: list[Node] = []
+    while data and len(found) <= most:
+        try:
+            _class, _method, _tag, header, contents, trailer = parser.parse(data)
+        except ValueError as error:
+            raise malformed() from error
+        end = len(header) + len(contents) + len(trailer)
+        found.append(Node(data[0], contents, data[:end]))
+        data = data[end:]
+    return found
+
+
+@lru_cache(maxsize=256)
+def _dotted(encoded: bytes) -> str:
+    try:
+        return str(core.ObjectIdentifier.load(encoded).dotted)
+    except ValueError as error:
+        raise malformed() from error
+
+
+def octets(node: Node) -> bytes:
+    """An OCTET STRING, which BER may give in pieces."""
+    if node.tag == OCTETS:
+        return node.contents
+    try:
+        return bytes(core.OctetString.load(node.expect(OCTETS | CONSTRUCTED).encoded))
+    except (ValueError, TypeError, RecursionError) as error:
+        raise malformed() from error
+
+
+def header(tag: int, length: int) -> bytes:
+    """Written apart from the contents, which may be a stream of many gigabytes."""
+    if length < 0x80:
+        return bytes((tag, length))
+    width = (length.bit_length() + 7) // 8
+    return bytes((tag, 0x80 | width)) + length.to_bytes(width, "big")
+
+
+def encode(tag: int, *parts: bytes) -> bytes:
+    contents = b"".join(parts)
+    return header(tag, len(contents)) + contents
+
+
+@lru_cache(maxsize=32)
+def encode_oid(dotted: str) -> bytes:
+    return bytes(core.ObjectIdentifier(dotted).dump())

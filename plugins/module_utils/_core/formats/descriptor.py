@@ -1,0 +1,63 @@
+"""What a package needs to know of its descriptor, be it TOSCA (SOL001) or YANG (SOL006)."""
+
+from __future__ import annotations
+
+from typing import NamedTuple, Union
+
+from .manifest import Digest, read_digest
+from .tree import Tree, scalar, sequence
+
+Value = Union[str, list[str]]
+
+# For each kind: field of the identity -> (SOL001 property, SOL006 leaf). An NSD comes first, as it refers to the others.
+IDENTITY_FIELDS = {
+    "nsd": {
+        "id": ("descriptor_id", "id"),
+        "provider": ("designer", "designer"),
+        "designer": ("designer", "designer"),
+        "name": ("name", "name"),
+        "version": ("version", "version"),
+        "invariant_id": ("invariant_id", "invariant-id"),
+    },
+    "vnf": {
+        "id": ("descriptor_id", "id"),
+        "provider": ("provider", "provider"),
+        "name": ("product_name", "product-name"),
+        "version": ("descriptor_version", "version"),
+        "software_version": ("software_version", "software-version"),
+        "vnfm_info": ("vnfm_info", "vnfm-info"),
+    },
+    "pnfd": {
+        "id": ("descriptor_id", "id"),
+        "provider": ("provider", "provider"),
+        "name": ("name", "name"),
+        "version": ("version", "version"),
+        "invariant_id": ("descriptor_invariant_id", "invariant-id"),
+    },
+}
+LIST_FIELDS = ("vnfm_info",)
+
+
+class Identity(NamedTuple):
+    kind: str
+    fields: dict[str, Value]  # only those that the descriptor gives
+
+
+class Reference(NamedTuple):
+    """A file that a descriptor names."""
+
+    origin: str
+    target: str
+    checksum: Digest | None = None
+    in_repository: bool = False
+
+
+def declared_checksum(algorithm: str | None, value: str | None) -> Digest | None:
+    """One in an unknown algorithm is kept too, so that it can be reported as unchecked."""
+    return read_digest(algorithm, value) or (Digest(algorithm or "unnamed", value) if value else None)
+
+
+def field_value(field: str, node: Tree) -> Value | None:
+    if field in LIST_FIELDS:
+        return [text for text in map(scalar, sequence(node)) if text] or None
+    return scalar(node)

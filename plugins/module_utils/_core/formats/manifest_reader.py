@@ -1,0 +1,222 @@
+"""Reads a manifest in any of the dialects that real packages use. Nothing is dropped without a remark."""
+
+from __future__ import annotations
+
+import re
+from enum import Enum, auto
+
+from ..archive.limits import Limits
+from ..remarks import Quirk
+from ..text import UTF8, decode, detect_encoding, split_lines, unquote
+from .manifest import BLOCK_KEYS, NON_MANO_KEY, ArtifactSet, Entry, Manifest, Pair, SignatureBlock
+
+_ATTRIBUTES = {name.lower(): attribute for attribute, name in BLOCK_KEYS.items()}
+_RANKS = {attribute: rank for rank, attribute in enumerate(("algorithm", "hash", "signature", "certificate"), 1)}
+_SPELLINGS = {name.lower(): name for name in (*BLOCK_KEYS.values(), "Source", "metadata", NON_MANO_KEY)}
+_COMMENT = re.compile(r"(?:^|\s)#")
+
+
+def parse_manifest(data: bytes, limits: Limits) -> Manifest:
+    limits.check("manifest_lines", max(data.count(b"\n"), data.count(b"\r")))
+    signed, label, rest = _cut_at_signature(data)
+    decoded = decode(signed)
+    lines = split_lines(decoded.text)
+    limits.check("manifest_lines", len(lines) - 1)
+    manifest = _Parser().parse(lines)
+    manifest.encoding = decoded.encoding
+    if decoded.oddity:
+        manifest.remarks.add(Quirk.ENCODING, f"the file {decoded.oddity}")
+    if label:
+        limits.check("signature_size", len(rest))
+        armored, end, after = rest.partition(f"-----END {label}-----")
+        manifest.signature = SignatureBlock(signed, (armored + end).encode(), label, len(lines), bool(after.strip(" \t\r\n")))
+    return manifest
+
+
+def _cut_at_signature(data: bytes) -> tuple[bytes, str, str]:
+    """Return the signed bytes, the block's label and the text from the block on.
+
+    The cut is made in the bytes as stored. A UTF-16 manifest may have an ASCII block appended to it.
+    """
+    cuts = [
+        (at, label, encoding)
+        for encoding in {UTF8, detect_encoding(data)[0]}
+        for label in ("CMS", "PKCS7")
+        if (at := data.find(f"-----BEGIN {label}-----".encode(encoding))) >= 0
+    ]
+    if not cuts:
+        return data, "", ""
+    at, label, encoding = min(cuts)
+    return data[:at], label, data[at:].decode(encoding, "replace")
+
+
+class _Section(Enum):
+    START = auto()
+    METADATA = auto()
+    BLOCKS = auto()
+    SETS = auto()
+    PRIVATE = auto()
+
+
+class _Parser:
+    """Goes by keys first, and by indentation and blank lines only where the keys leave a doubt."""
+
+    def __init__(self) -> None:
+        self._manifest = Manifest()
+        self._section = _Section.START
+        self._line = 0
+        self._indent = 0
+        self._after_blank = False
+        self._section_indent = 0
+        self._item_indent = 0  # of the last metadata pair or set identifier
+        self._entry: Entry | None = None
+        self._entry_is_listed = False  # a Source in a section becomes an entry only when a digest follows it
+        self._rank = 0
+        self._set: ArtifactSet | None = None
+
+    def parse(self, lines: list[str]) -> Manifest:
+        for self._line, raw in enumerate(lines, 1):
+            text = raw.strip()
+            if not text:
+                self._after_blank = True
+            elif text[0] == "#":
+                self._habit(Quirk.DIALECT, "the file has comment lines, which the specification does not provide for")
+            elif text in ("---", "..."):
+                self._habit(Quirk.DIALECT, "the file has YAML document markers")
+            else:
+                self._indent = raw.index(text[0])
+                self._read_line(raw, text.removeprefix("- "))
+                self._after_blank = False
+        self._close_entry()
+        return self._manifest
+
+    def _habit(self, quirk: Quirk, message: str) -> None:
+        self._manifest.remarks.add_once(quirk, message, line=self._line)
+
+    def _fault(self, message: str, line: int | None = None) -> None:
+        self._manifest.remarks.add(Quirk.SYNTAX, message, line=line or self._line)
+
+    def _read_line(self, raw: str, text: str) -> None:
+        name, colon, value = text.partition(":")
+        name, value = name.rstrip(), value.lstrip()
+        key = name.lower()
+        if _SPELLINGS.get(key, name) != name:
+            self._habit(Quirk.DIALECT, f"the key {_SPELLINGS[key]} is written in another letter case")
+        if self._section is _Section.PRIVATE and self._indent > self._section_indent and key not in _ATTRIBUTES:
+            self._manifest.private_sections.append(raw.rstrip())
+            if key == "source" and value:
+                self._open_entry(value, listed=False)
+        elif not colon or not name:
+            self._fault(f"the line {text[:80]!r} is not of the form 'name: value'")
+        elif key == "source":
+            self._read_source(value)
+        elif key in _ATTRIBUTES and (value or self._section is not _Section.SETS):
+            self._read_attribute(_ATTRIBUTES[key], value)
+        elif key in ("vnfsr", "vnfd") and value:
+            self._read_tag(key, Pair(name, value, self._line))
+        elif not value or (value[0] == "#" and not self._is_metadata_line()) or (key == "metadata" and value[0] == "#"):
+            self._read_heading(raw, name)
+        else:
+            self._read_pair(Pair(name, value, self._line))
+
+    def _is_metadata_line(self) -> bool:
+        if self._section is not _Section.METADATA:
+            return False
+        return not self._manifest.metadata or (not self._after_blank and self._indent >= self._item_indent)
+
+    def _enter(self, section: _Section) -> None:
+        if self._section is _Section.SETS and section is _Section.BLOCKS:
+            self._habit(Quirk.ORDER, "file entries follow the non-MANO artifact sets, which belong at the end")
+        self._section = section
+        self._section_indent = self._indent
+
+    def _read_heading(self, raw: str, name: str) -> None:
+        self._close_entry()
+        if name.lower() == "metadata":
+            if self._section is not _Section.START:
+                self._habit(Quirk.ORDER, "the metadata is not at the start of the file")
+            self._enter(_Section.METADATA)
+        elif name.lower() == NON_MANO_KEY:
+            self._enter(_Section.SETS)
+            self._set = None
+        elif self._is_metadata_line():
+            self._read_pair(Pair(name, "", self._line))
+        elif self._section is _Section.SETS and not self._leaves_indented_sets():
+            self._set = self._manifest.sets.setdefault(name, ArtifactSet(self._line))
+            self._item_indent = self._indent
+        else:
+            self._habit(Quirk.DIALECT, f"the section {name[:80]!r} is not in the specification")
+            self._enter(_Section.PRIVATE)
+            self._manifest.private_sections.append(raw.strip())
+
+    def _leaves_indented_sets(self) -> bool:
+        return self._set is not None and self._indent <= self._section_indent < self._item_indent
+
+    def _read_pair(self, pair: Pair) -> None:
+        if self._section is _Section.START:
+            self._habit(Quirk.DIALECT, "the metadata has no 'metadata:' heading")
+            self._enter(_Section.METADATA)
+        if self._section is _Section.METADATA:
+            self._manifest.metadata.append(pair)
+            self._item_indent = self._indent
+            return
+        self._habit(Quirk.DIALECT, f"the key {pair.name[:80]!r} is not in the specification")
+        if self._section is _Section.SETS and self._set is not None:
+            self._set.lines.append(pair)
+
+    def _read_tag(self, key: str, tag: Pair) -> None:
+        self._close_entry()
+        if getattr(self._manifest, key) is not None:
+            self._fault(f"{tag.name} is given twice")
+        if self._manifest.entries:
+            self._habit(Quirk.ORDER, f"{tag.name} follows the Source entries, but belongs before them")
+        setattr(self._manifest, key, tag)
+        self._enter(_Section.BLOCKS)
+
+    def _read_source(self, value: str) -> None:
+        if not value:
+            self._close_entry()
+            self._fault("Source has no value")
+        elif self._section is _Section.SETS and self._set is not None and not self._source_leaves_sets(self._set):
+            self._set.lines.append(Pair("Source", value, self._line))
+            self._open_entry(value, listed=False)
+        elif self._entry is not None and not self._entry.source:
+            self._entry.source, self._entry.line = value, self._line
+            self._habit(Quirk.BLOCK_ORDER, "a block does not start with Source")
+        else:
+            if self._section is not _Section.BLOCKS:
+                self._enter(_Section.BLOCKS)
+            self._open_entry(value, listed=True)
+
+    def _source_leaves_sets(self, current: ArtifactSet) -> bool:
+        flush_after_gap = self._after_blank and bool(current.lines) and self._indent <= self._section_indent
+        return flush_after_gap or self._leaves_indented_sets()
+
+    def _open_entry(self, source: str, *, listed: bool) -> Entry:
+        self._close_entry()
+        self._entry, self._entry_is_listed, self._rank = Entry(source, line=self._line), listed, 0
+        if listed:
+            self._manifest.entries.append(self._entry)
+        return self._entry
+
+    def _close_entry(self) -> None:
+        if self._entry is not None and not self._entry.source:
+            self._manifest.entries.pop()
+            self._fault("this key belongs to no Source, or repeats one of its block", self._entry.line)
+        self._entry = None
+
+    def _read_attribute(self, attribute: str, value: str) -> None:
+        entry = self._entry
+        if entry is None or getattr(entry, attribute) is not None:
+            self._enter(_Section.BLOCKS)
+            entry = self._open_entry("", listed=True)  # its Source may still follow
+        elif not self._entry_is_listed:
+            self._entry_is_listed = True
+            self._manifest.entries.append(entry)
+        if attribute in ("algorithm", "hash"):
+            value = unquote(_COMMENT.split(value, maxsplit=1)[0].rstrip() if "#" in value else value)
+        rank = _RANKS.get(attribute, self._rank)
+        if rank < self._rank:
+            self._habit(Quirk.BLOCK_ORDER, "a block is not in the order Algorithm, Hash, Signature, Certificate")
+        self._rank = rank
+        setattr(entry, attribute, value)

@@ -1,0 +1,43 @@
+"""Opens a CSAR, a wrapper or a snapshot package, recognised by its content."""
+
+from __future__ import annotations
+
+import os
+from typing import NamedTuple
+
+from ..archive.limits import Limits
+from ..archive.reader import ZipArchive
+from ..archive.source import FileSource
+from ..errors import ArchiveError, LimitExceeded
+from .contents import Contents
+from .layout import refuse_enclosing_folder
+from .package import Package
+from .wrapper import recognise_wrapper
+
+
+class Delivery(NamedTuple):
+    """A package file as it was handed over."""
+
+    source: FileSource
+    package: Package
+    archive: ZipArchive  # the CSAR, which inside a wrapper is read in place
+    outer: ZipArchive | None
+
+
+def open_delivery(source: FileSource, limits: Limits) -> Delivery:
+    file_name = os.path.basename(source.path)
+    archive, outer = ZipArchive(source, limits), None
+    contents = Contents(archive, limits)
+    wrapper = recognise_wrapper(contents, file_name)
+    if wrapper is not None:
+        outer, file_name = archive, wrapper.package
+        try:
+            archive = ZipArchive(outer.open_in_place(file_name), limits, source.size)
+        except ArchiveError as error:
+            error.path = error.path or file_name
+            raise
+        contents = Contents(archive, limits)
+        if recognise_wrapper(contents, file_name) is not None:
+            raise LimitExceeded("the wrapper holds another wrapper", "Deliver the inner wrapper alone.", path=file_name)
+    refuse_enclosing_folder(contents)
+    return Delivery(source, Package(contents, file_name, wrapper), archive, outer)

@@ -1,0 +1,143 @@
+"""Which signatures a package has, how they are named, and whether they match."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+
+from ..formats import tosca_meta
+from ..package.package import Package
+from ..package.signature_names import STEM_ONLY, SignatureIndex, naming_scheme
+from ..package.signatures import Signature, Signatures
+from .rule import ERROR, SHALL, WARNING, Problem, Rule, clause
+
+_OPTIONS = clause("5.1", sol010="5.1")
+_ARTIFACTS = clause("5.4", sol010="5.4")
+_CERTIFICATE = clause("4.3.6", sol007="4.3.5", sol010="5.2")
+MISSING = Rule(
+    "signature.missing",
+    ERROR,
+    _OPTIONS,
+    "The package is not signed. A warning with `require_signature: false`.",
+    "Ask the vendor for a signed package; if it is yours, sign it with csar_sign.",
+)
+INVALID = Rule(
+    "signature.invalid",
+    ERROR,
+    clause("5.2", sol010="5.2"),
+    "A signature is malformed, lacks its certificate, or does not match what it covers.",
+    "Ask the vendor for a new copy; if the package is yours, build and sign it again.",
+    waivable=False,
+    breaks_integrity=True,
+)
+MANIFEST_UNSIGNED = Rule(
+    "signature.manifest-unsigned",
+    SHALL,
+    clause("5.1"),
+    "Inside a wrapper, the manifest is not signed.",
+    "Sign the manifest too, as csar_sign does.",
+)
+UNWRAPPED = Rule(
+    "signature.snapshot-unwrapped",
+    SHALL,
+    clause(None, sol010="5.1"),
+    "A snapshot package has only its manifest signed.",
+    "Sign it with option 2.",
+)
+ARTIFACT_UNSIGNED = Rule(
+    "signature.artifact-unsigned",
+    SHALL,
+    _ARTIFACTS,
+    "An artifact has no signature of its own. Never more than a warning, except from SOL004 2.7.1 on.",
+    "Sign the package with sign_artifacts: true.",
+)
+NAMING = Rule(
+    "signature.naming",
+    SHALL,
+    _ARTIFACTS,
+    "Signatures or certificates mix the two naming schemes, or are not named after their artifact.",
+    "Name each NAME.EXT.sig.cms and NAME.EXT.cert, beside its artifact.",
+)
+ORPHAN = Rule(
+    "signature.orphan",
+    SHALL,
+    _ARTIFACTS,
+    "A signature file belongs to no file, or to one of several, so it is not checked.",
+    "Name it NAME.EXT.sig.cms, beside its artifact.",
+)
+CERTIFICATE_LOCATION = Rule(
+    "certificate.location",
+    SHALL,
+    _CERTIFICATE,
+    "The package-wide certificate is not declared, or is not a `.cert` file.",
+    "Name it NAME.cert, and declare it as ETSI-Entry-Certificate.",
+)
+CERTIFICATE_MALFORMED = Rule(
+    "certificate.malformed", SHALL, _CERTIFICATE, "A certificate file holds no readable certificate.", "Give X.509 as PEM or DER."
+)
+
+
+def check_presence(package: Package, signatures: Signatures, *, required: bool) -> Iterator[Problem]:
+    level = None if required else WARNING
+    if signatures.primary is None and package.wrapper is not None:
+        yield MISSING(f"the wrapper holds no signature of {package.wrapper.package}", package.wrapper.package, level=level)
+    elif signatures.primary is None:
+        yield MISSING("the package is not signed: no wrapper, and no signature in a manifest", package.manifest_path, level=level)
+
+
+def check_form(package: Package, index: SignatureIndex) -> Iterator[Problem]:
+    """Needs names only, so it can judge a package before that is written."""
+    yield from _check_names(package, index)
+    if package.security_option is None or package.edition is None:
+        return
+    if package.is_snapshot and package.security_option == 1:
+        yield UNWRAPPED("a snapshot package must be signed as a whole, in a wrapper", package.manifest_path)
+    if not package.is_snapshot and package.manifest.signature is None:
+        level = None if package.edition.is_declared else WARNING
+        yield MANIFEST_UNSIGNED("the manifest inside the wrapper is not signed", package.manifest_path, level=level)
+    signed = {signature.artifact for signature in index.signatures}
+    level = None if package.edition.signs_every_artifact else WARNING
+    if not signed:
+        yield ARTIFACT_UNSIGNED("no artifact has a signature of its own", level=level)
+        return
+    for name in (*index.artifacts, *(entry.source for entry in package.external)):
+        if name not in signed:
+            yield ARTIFACT_UNSIGNED(f"{name} has no signature of its own", name, level=level)
+
+
+def _check_names(package: Package, index: SignatureIndex) -> Iterator[Problem]:
+    first: dict[str, dict[str, str]] = {"signature": {}, "certificate": {}}
+    for path, artifact, certificate in index.signatures:
+        if artifact is None:
+            yield ORPHAN(f"{path} is not named after exactly one file, so it was not checked", path)
+        elif artifact in package.contents.files:
+            for what, name in (("signature", path), ("certificate", certificate)):
+                if name is None or name == package.certificate_place:
+                    continue
+                scheme = naming_scheme(name, artifact)
+                if scheme is not None:
+                    first[what].setdefault(scheme, name)
+                elif not name.startswith(artifact + "."):
+                    yield NAMING(f"the {what} of {artifact} is not its sibling of the same name", name)
+    for what, examples in first.items():
+        if len(examples) > 1:
+            mixed = " and ".join(f"{scheme} ({name})" for scheme, name in examples.items())
+            yield NAMING(f"{what} files are named both {mixed}", examples[STEM_ONLY])
+        elif package.is_snapshot and STEM_ONLY in examples:
+            yield NAMING(f"in a snapshot package, a {what} file keeps its artifact's extension", examples[STEM_ONLY])
+
+
+def check_matches(checked: Iterable[Signature]) -> Iterator[Problem]:
+    for signature in checked:
+        if signature.problem is not None:
+            yield INVALID(f"the signature of {signature.covers} is not valid: {signature.problem}", signature.path)
+
+
+def check_certificates(package: Package, signatures: Signatures) -> Iterator[Problem]:
+    for name, reason in signatures.unreadable_certificates.items():
+        yield CERTIFICATE_MALFORMED(reason, name)
+    place = package.certificate_place
+    if any(signer.found_in == place for signature in signatures for signer in signature.signers) and place in package.contents.files:
+        if package.meta is not None and package.declared(tosca_meta.CERTIFICATE) is None:
+            yield CERTIFICATE_LOCATION("TOSCA.meta does not declare the signer's certificate", place)
+        elif not place.endswith(".cert"):
+            yield CERTIFICATE_LOCATION("the certificate file's name must end in .cert", place)
