@@ -27,6 +27,7 @@ PRIVATE = 0o600
 @dataclass(frozen=True)
 class WriteOptions:
     check_mode: bool = False
+    diff: bool = False
     # Sets the task's mode, owner and group on a path, and says whether that changed anything.
     set_attributes: Callable[[str], bool] = lambda _path: False
     set_owner: Callable[[str], bool] = lambda _path: False  # the same without the mode
@@ -89,13 +90,12 @@ def _create_locked(path: str, *, folder: bool) -> tuple[int, str]:
         os.close(descriptor)
 
 
-def sync_folder(folder: str) -> None:
-    with suppress(OSError):  # not every file system can, and the data itself is already safe
-        descriptor = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)
+def sync_path(path: str) -> None:
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
 
 
 @contextmanager
@@ -123,7 +123,8 @@ def replacing(path: str, options: WriteOptions, mode: int | None = None) -> Iter
         if error.filename in (None, temporary) or TEMPORARY_NAME.fullmatch(os.path.basename(error.filename)):
             raise OSError(error.errno, error.strerror, path) from error
         raise
-    sync_folder(os.path.dirname(path))
+    with suppress(OSError):  # not every file system can sync a folder, and the data itself is already safe
+        sync_path(os.path.dirname(path))
 
 
 def _inherit_attributes(descriptor: int, path: str) -> None:

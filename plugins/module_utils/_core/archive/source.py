@@ -73,6 +73,14 @@ class FileSource:
         self.close()
 
 
+def read_small_file(path: str) -> bytes:
+    """For keys, certificates and CRLs, where an image named by mistake must not fill the memory."""
+    with FileSource(path) as source:
+        if source.size > 64 * CHUNK:
+            raise UsageError("the file is too large for a key, a certificate or a CRL", "Check the path.", path=path)
+        return source.read(0, source.size)
+
+
 class Window:
     """A part of another source, such as a stored CSAR inside its wrapper."""
 

@@ -30,7 +30,7 @@ def _is_large(member: zf.Member) -> bool:
 def _shared_fields(member: zf.Member, wide: list[int]) -> tuple[tuple[int, ...], bytes]:
     """The fields from the version to the extra field's length, and the name with the extra field."""
     name = (member.name + "/" if member.is_directory else member.name).encode()
-    flags = member.flags & zf.DEFLATE_OPTIONS | (0 if name.isascii() else zf.UTF8_NAME)
+    flags = member.compression_flags | (0 if name.isascii() else zf.UTF8_NAME)
     extra = zf.EXTRA.pack(zf.ZIP64_EXTRA, 8 * len(wide)) + struct.pack(f"<{len(wide)}Q", *wide) if wide else b""
     sizes = (zf.FULL32, zf.FULL32) if _is_large(member) else (member.packed_size, member.size)
     return (45 if wide else 20, flags, member.method, _TIME, _DATE, member.crc, *sizes, len(name), len(extra)), name + extra

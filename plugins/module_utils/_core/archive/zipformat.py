@@ -64,3 +64,7 @@ class Member:
         self.is_directory = is_directory
         self.offset = offset
         self.data_offset = 0
+
+    @property
+    def compression_flags(self) -> int:
+        return self.flags & DEFLATE_OPTIONS

@@ -79,6 +79,12 @@ class Entry:
     def digest(self) -> Digest | None:
         return read_digest(self.algorithm, self.hash)
 
+    def with_digest(self, digest: Digest, source: str | None = None) -> Entry:
+        entry = Entry(source or self.source, digest)
+        entry.signature, entry.certificate = self.signature, self.certificate
+        entry.compute_image_id, entry.storage_image_id = self.compute_image_id, self.storage_image_id
+        return entry
+
 
 @dataclass
 class ArtifactSet:

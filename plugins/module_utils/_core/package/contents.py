@@ -32,6 +32,15 @@ class _Generated(NamedTuple):
     size: int
 
 
+class NoFiles:
+    def __init__(self) -> None:
+        self.files: dict[str, HasSize] = {}
+        self.directories: set[str] = set()
+
+    def chunks(self, name: str) -> Iterator[bytes]:
+        raise KeyError(name)
+
+
 class Overlay:
     """A container with files taken out and small ones put in: a package before it is written."""
 

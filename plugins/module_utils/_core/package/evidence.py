@@ -40,9 +40,8 @@ def gather(
     survey, signatures = evidence.survey, evidence.signatures
     survey.want_listed(package)
     survey.want_images(package)
-    for signature in signatures:
-        for algorithm in signature.algorithms:
-            (evidence.wrapper_survey if signature is signatures.of_package else survey).want(signature.covers, algorithm)
+    survey.want_signed(signatures.of_artifacts)
+    evidence.wrapper_survey.want_signed(filter(None, [signatures.of_package]))
 
     with Workers(2) as background:
         whole = background.submit(hex_digest, background.stoppable(read_chunks(source)), source.size) if with_checksum else None

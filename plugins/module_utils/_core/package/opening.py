@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 from ..archive.limits import Limits
@@ -22,6 +24,16 @@ class Delivery(NamedTuple):
     package: Package
     archive: ZipArchive  # the CSAR, which inside a wrapper is read in place
     outer: ZipArchive | None
+
+
+@contextmanager
+def naming_the_package(path: str) -> Iterator[None]:
+    """For operations that fail on an unreadable archive, where a member's name alone would not say which."""
+    try:
+        yield
+    except ArchiveError as error:
+        error.path = f"{path}: {error.path}" if error.path else path
+        raise
 
 
 def open_delivery(source: FileSource, limits: Limits) -> Delivery:

@@ -14,6 +14,7 @@ from ..formats.descriptor import Reference
 from .contents import Container
 from .descriptors import ENCRYPTED_SUFFIX, locate
 from .package import Package
+from .signatures import Signature
 
 
 def checked_images(package: Package) -> Iterator[tuple[str, Reference]]:
@@ -54,6 +55,11 @@ class Survey:
         for name, reference in checked_images(package):
             if reference.checksum is not None:
                 self.want(name.removesuffix(ENCRYPTED_SUFFIX) if is_sealed(name, reference) else name, reference.checksum.algorithm)
+
+    def want_signed(self, signatures: Iterable[Signature]) -> None:
+        for signature in signatures:
+            for algorithm in signature.algorithms:
+                self.want(signature.covers, algorithm)
 
     def digest(self, name: str, algorithm: str) -> bytes | None:
         return self._digests[algorithm].get(name)

@@ -50,6 +50,10 @@ def check_structure(package: Package, nfvo: str) -> Iterator[Problem]:
     """All that can be told without hashing or a key. Build and sign run it on a package before writing it."""
     for check in _STRUCTURE_CHECKS:
         yield from check(package)
+    yield from check_for(nfvo, package)
+
+
+def check_for(nfvo: str, package: Package) -> Iterator[Problem]:
     for consumer in _consumers(nfvo):
         yield from consumer.check(package)
 

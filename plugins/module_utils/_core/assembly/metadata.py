@@ -1,0 +1,59 @@
+"""The manifest's metadata for a build: from the option, else the descriptor, else the tree's own manifest."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Mapping
+from datetime import datetime, timezone
+
+from ..errors import UsageError
+from ..formats import dates
+from ..formats.descriptor import Value
+from ..formats.manifest import why_unwritable
+from ..package.kinds import VERSIONS_NAME, Kind, split_list
+from ..text import unquote
+
+
+def choose_metadata(
+    kind: Kind, version: str, given: Mapping[str, object], described: Mapping[str, Value | None], inherited: Mapping[str, str]
+) -> dict[str, str]:
+    """In the order of writing. The date is empty if nothing fixes it; another absent value is left for the rules to name."""
+    edition = next((edition for edition in kind.editions if edition.version == version), None)
+    if edition is None:
+        known = ", ".join(edition.version for edition in kind.editions)
+        raise UsageError(f"{kind.specification} has no edition {version} that can be written", f"Set spec_version to one of {known}.")
+    values = {kind.former_names.get(name, name): unquote(value) for name, value in inherited.items() if value}
+    values.update((name, _text(name, value)) for name, value in described.items() if value)
+    if version not in split_list(values.get(VERSIONS_NAME, "")):
+        values[VERSIONS_NAME] = version
+    values = {name: value for name, value in values.items() if name in edition.names or name not in (*kind.names, VERSIONS_NAME)}
+    values.update((name, _text(name, value)) for name, value in given.items() if value is not None)
+    date = values.get(kind.date_name) or _source_date()
+    values[kind.date_name] = dates.normalise(date) or date
+    for name, value in values.items():
+        cause = why_unwritable(value) if re.fullmatch(r"[\w. -]+", name) else "is not a name that a manifest can hold"
+        if cause is not None:
+            raise UsageError(f"the metadata {name!r} {cause}", "Give it as one line of text in the metadata option.")
+    return {name: values[name] for name in (*edition.names, *values) if name in values}
+
+
+def _text(name: str, value: object) -> str:
+    if isinstance(value, list):
+        return ",".join(_text(name, item) for item in value)
+    if isinstance(value, (bool, float)) or not isinstance(value, (str, int)):
+        raise UsageError(
+            f"metadata.{name} is the {type(value).__name__} {value!r}, not text", "Quote it: YAML reads an unquoted 1.10 as 1.1."
+        )
+    return str(value).strip()
+
+
+def _source_date() -> str:
+    epoch = os.environ.get("SOURCE_DATE_EPOCH", "").strip()
+    if epoch and not re.fullmatch("[0-9]{1,11}", epoch):
+        raise UsageError(f"SOURCE_DATE_EPOCH is {epoch!r}", "Give whole seconds since 1970.")
+    return epoch and datetime.fromtimestamp(int(epoch), timezone.utc).isoformat()
+
+
+def current_date() -> str:
+    return datetime.now(timezone.utc).isoformat(timespec="seconds")

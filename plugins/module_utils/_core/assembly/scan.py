@@ -1,0 +1,102 @@
+"""Walks `src` and the extra `files`, and refuses by name what a package cannot hold."""
+
+from __future__ import annotations
+
+import os
+import stat
+from collections.abc import Collection
+
+from ..archive.atomic import TEMPORARY_NAME
+from ..archive.globs import Globs
+from ..archive.names import folders_of, is_absolute, is_desktop_litter, tidy
+from ..errors import UsageError
+from ..formats.manifest import is_uri, why_unwritable
+from .request import BuildRequest
+from .tree import SourceFile, SourceTree
+
+_VERSION_CONTROL = frozenset(
+    (".git", ".gitattributes", ".gitignore", ".gitkeep", ".gitmodules", ".hg", ".hgignore", ".hgtags", ".svn", ".bzr", "CVS")
+)
+_RENAME = "Rename it, or leave it out with exclude."
+
+
+def scan(request: BuildRequest, outputs: Collection[str]) -> SourceTree:
+    """`outputs` are the files that this build and its later steps write. They may lie inside `src`."""
+    if not os.path.isdir(request.src):
+        raise UsageError("src is not a directory", "Name the folder that holds the descriptor.", path=request.src)
+    tree = SourceTree(os.path.abspath(request.src))
+    scanner = _Scanner(tree, Globs(request.exclude or (), at_any_depth=True), outputs)
+    scanner.walk_root(tree.root, "")
+    for extra in request.files or ():
+        scanner.add_extra(extra["src"], extra["dest"])
+    return tree
+
+
+def _check_name(name: str, path: str) -> None:
+    cause = why_unwritable(name)
+    if "\\" in name:
+        cause = "holds a backslash, which Windows takes for a folder"
+    elif ":" in name and (is_absolute(name) or is_uri(name)):
+        cause = "looks like a URL or a drive"
+    if cause is not None:
+        raise UsageError(f"a manifest cannot hold this name: it {cause}", _RENAME, path=path)
+
+
+class _Scanner:
+    def __init__(self, tree: SourceTree, excluded: Globs, outputs: Collection[str]) -> None:
+        self._tree = tree
+        self._excluded = excluded
+        self._outputs = {os.path.realpath(path) for path in outputs}
+        self._output_folders = folders_of(self._outputs)
+
+    def walk_root(self, folder: str, prefix: str) -> None:
+        self._walk(prefix, (os.path.realpath(folder),))
+
+    def add_extra(self, path: str, dest: str) -> None:
+        is_folder = os.path.isdir(path)
+        name = tidy(dest + os.path.basename(path) if dest.endswith("/") and not is_folder else dest)
+        if is_absolute(dest) or ".." in name.split("/") or not (name or is_folder):
+            raise UsageError(f"files has the dest {dest!r}", "Give a relative path inside the package.", path=path)
+        _check_name(name, path)
+        if is_folder:
+            self.walk_root(path, name and name + "/")
+        else:
+            self._add_file(name, path, os.stat(path))
+
+    def _walk(self, prefix: str, ancestors: tuple[str, ...]) -> bool:
+        """`ancestors` are real paths, from the root to the folder to read. Says whether anything was added."""
+        added = False
+        for base in sorted(os.listdir(ancestors[-1])):
+            name, path = prefix + base, os.path.join(ancestors[-1], base)
+            if base in _VERSION_CONTROL or is_desktop_litter(base) or TEMPORARY_NAME.fullmatch(base):
+                continue
+            if path in self._outputs or self._excluded.match(name):
+                continue
+            _check_name(name, path)
+            status = os.lstat(path)
+            if stat.S_ISLNK(status.st_mode):
+                path = _follow(path, ancestors)
+                status = os.stat(path)
+            if not stat.S_ISDIR(status.st_mode):
+                if path not in self._outputs:
+                    self._add_file(name, path, status)
+                    added = True
+            # A folder that exists only to hold dest was not there for the first build.
+            elif self._walk(name + "/", (*ancestors, path)) or path not in self._output_folders:
+                self._tree.directories |= folders_of([name + "/"])
+                added = True
+        return added
+
+    def _add_file(self, name: str, path: str, status: os.stat_result) -> None:
+        if not stat.S_ISREG(status.st_mode):
+            raise UsageError("a device, socket or pipe cannot be packed", "Remove it, or leave it out with exclude.", path=path)
+        self._tree.add(name, SourceFile(path, status))
+
+
+def _follow(link: str, ancestors: tuple[str, ...]) -> str:
+    target = os.path.realpath(link)
+    if target != ancestors[0] and not target.startswith(os.path.join(ancestors[0], "")):
+        raise UsageError("the symbolic link leaves the tree", "Leave it out with exclude, and name its target in files.", path=link)
+    if not os.path.exists(target) or target in ancestors:
+        raise UsageError("the symbolic link leads nowhere, or in a circle", "Remove it, or leave it out with exclude.", path=link)
+    return target

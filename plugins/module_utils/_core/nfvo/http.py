@@ -1,0 +1,266 @@
+"""HTTP on Ansible's `urls`: bounded retries, and credentials that reach one origin only."""
+
+from __future__ import annotations
+
+import http.client
+import json
+import re
+import ssl
+import time
+import urllib.error
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import closing, suppress
+from datetime import datetime, timezone
+from email.message import Message
+from email.utils import parsedate_to_datetime
+from typing import Any, NamedTuple, Protocol, TypeVar
+from urllib.parse import urljoin, urlsplit
+
+from ansible.module_utils import urls
+
+from ..archive.source import CHUNK
+from ..errors import RemoteError, UsageError
+from ..text import printable
+
+Outcome = TypeVar("Outcome")
+
+_TRANSIENT = (408, 429, 500, 502, 503, 504)
+_REDIRECTS = (301, 302, 303, 307, 308)
+_MOST_REDIRECTS = 5
+_FIRST_PAUSE, _LONGEST_PAUSE = 0.5, 60.0
+_LARGEST_REPLY = 16 * CHUNK
+_HINTS = {401: "Check the credentials.", 403: "Check the account's rights.", 404: "Check dest and api."}
+
+
+class Connection(NamedTuple):
+    timeout: int = 60
+    max_retries: int = 4
+    ca_path: str | None = None
+    validate_certs: bool = True
+    client_cert: str | None = None
+    client_key: str | None = None
+    use_proxy: bool = True
+
+
+class Credentials(Protocol):
+    def headers(self) -> dict[str, str]: ...
+
+    def renew(self) -> bool:
+        """Called on a 401. Says whether another try could go better."""
+
+    def secrets(self) -> Iterable[str]:
+        """What a server may echo, and Ansible does not know to mask."""
+
+
+class Body(NamedTuple):
+    content_type: str
+    size: int
+    chunks: Callable[[], Iterable[bytes]]  # called again for each try
+
+    @classmethod
+    def of(cls, content_type: str, data: bytes) -> Body:
+        return cls(content_type, len(data), lambda: (data,))
+
+
+class HttpError(RemoteError):
+    def __init__(self, message: str, hint: str = "", *, status: int | None = None, transient: bool = False, pause: float = 0) -> None:
+        super().__init__(message, hint)
+        self.status = status
+        self.transient = transient
+        self.pause = pause
+
+
+def origin(url: str) -> tuple[str, str, int]:
+    try:
+        parts = urlsplit(url)
+        if parts.scheme in ("http", "https") and parts.hostname and "@" not in parts.netloc and not re.search(r"[^!-~]|\\", url):
+            return parts.scheme, parts.hostname, parts.port or (443 if parts.scheme == "https" else 80)
+    except ValueError:
+        pass
+    raise HttpError("a URL is not plain http or https", "Percent-encode blanks and accents, and keep credentials out of URLs.")
+
+
+def _label(method: str, url: str) -> str:
+    return f"{method} {url.partition('?')[0]}"  # a query may hold a signed token
+
+
+class Response:
+    def __init__(self, label: str, url: str, raw: Any) -> None:
+        self.label = label
+        self.url = url
+        self.status: int = raw.code
+        self.headers: Message = raw.headers
+        self._raw = raw
+
+    def chunks(self) -> Iterator[bytes]:
+        with closing(self):
+            try:
+                while chunk := self._raw.read(CHUNK):
+                    yield chunk
+                if getattr(self._raw, "length", None):
+                    raise http.client.IncompleteRead(b"")
+            except (OSError, http.client.HTTPException) as error:
+                raise HttpError(f"{self.label} broke off in the middle of the reply ({type(error).__name__})", transient=True) from error
+
+    def read(self) -> bytes:
+        data = b""
+        for chunk in self.chunks():
+            data += chunk
+            if len(data) > _LARGEST_REPLY:
+                raise HttpError(f"{self.label} gave a reply of more than {_LARGEST_REPLY:,} bytes", _HINTS[404])
+        return data
+
+    def json(self, shape: type[Outcome]) -> Outcome:
+        data = self.read()
+        with suppress(ValueError, RecursionError):
+            parsed = json.loads(data)
+            if isinstance(parsed, shape):
+                return parsed
+        what = "an empty reply" if not data.strip() else "an HTML page" if data.lstrip()[:1] == b"<" else "an unexpected reply"
+        raise HttpError(f"{self.label} gave {what} where JSON was due", "Check dest and api; a proxy or a login page may be in the way.")
+
+    def close(self) -> None:
+        self._raw.close()
+
+
+def reason_in(details: object) -> str:
+    """The server's own words, from ProblemDetails, an OpenStack or OAuth2 fault, or a page."""
+    if isinstance(details, dict):
+        keys = ("detail", "message", "error_description", "title", "error", "errors")
+        nested = [value for value in details.values() if isinstance(value, dict)]
+        return next(filter(None, map(reason_in, [*map(details.get, keys), *nested])), "")
+    if isinstance(details, list):
+        return "; ".join(filter(None, map(reason_in, details[:5])))
+    return " ".join(re.sub(r"<[^<>]*>", " ", details[:20_000]).split()).rstrip(".") if isinstance(details, str) else ""
+
+
+def _retry_after(headers: Message) -> float:
+    value = headers.get("Retry-After", "").strip()
+    with suppress(ValueError, TypeError):
+        return float(value) if value.isdigit() else (parsedate_to_datetime(value) - datetime.now(timezone.utc)).total_seconds()
+    return 0
+
+
+class Client:
+    def __init__(
+        self, home: str, connection: Connection, credentials: Credentials | None = None, headers: Mapping[str, str] | None = None
+    ) -> None:
+        """Credentials and the client certificate go to the origin of `home` alone."""
+        self.home = origin(home)
+        self.connection = connection
+        self._credentials = credentials
+        self._headers = dict(headers or {})
+        self.may_follow: Callable[[str], bool] = lambda _url: True
+
+    def retrying(self, attempt: Callable[[], Outcome]) -> Outcome:
+        tries = 0
+        while True:
+            try:
+                return attempt()
+            except HttpError as error:
+                if (
+                    not error.transient
+                    or tries >= self.connection.max_retries
+                    or error.pause > max(_LONGEST_PAUSE, self.connection.timeout)
+                ):
+                    raise
+                time.sleep(max(error.pause, min(_FIRST_PAUSE * 2**tries, _LONGEST_PAUSE)))
+            tries += 1
+
+    def get_json(self, url: str, shape: type[Outcome]) -> Outcome:
+        return self.retrying(lambda: self.send("GET", url).json(shape))
+
+    def call(self, method: str, url: str, body: Body | None = None, *, tolerated: Iterable[int] = ()) -> Response:
+        """For a request that may be repeated, and whose reply has no body of interest."""
+        with closing(self.retrying(lambda: self.send(method, url, body, tolerated=tolerated))) as response:
+            return response
+
+    def send(
+        self, method: str, url: str, body: Body | None = None, *, tolerated: Iterable[int] = (), accept: str | None = None
+    ) -> Response:
+        """One try, with its redirects and at most one renewal of the token. Raises unless the status is 2xx or tolerated."""
+        renewed = False
+        for _step in range(_MOST_REDIRECTS + 2):
+            response = self._open(method, url, body, accept)
+            if response.status // 100 == 2 or response.status in tolerated:
+                return response
+            with closing(response):
+                if response.status in _REDIRECTS and response.headers.get("Location"):
+                    url = self._redirected(method, response)
+                elif response.status == 401 and not renewed and self._credentials is not None and self._credentials.renew():
+                    renewed = True
+                else:
+                    raise self._refusal(response)
+        raise HttpError(f"{_label(method, url)} was redirected too often", _HINTS[404])
+
+    def _redirected(self, method: str, response: Response) -> str:
+        try:
+            target = urljoin(response.url, response.headers["Location"])
+        except ValueError:
+            target = ""
+        elsewhere = origin(target)
+        is_downgrade = origin(response.url)[0] == "https" and elsewhere[0] == "http"
+        is_safe = method in ("GET", "HEAD") or (elsewhere == self.home and response.status in (307, 308))
+        if is_downgrade or not is_safe or not self.may_follow(target):
+            raise HttpError(f"{response.label} was redirected to {target.partition('?')[0]}, which is not followed", "Name the final URL.")
+        return target
+
+    def _refusal(self, response: Response) -> HttpError:
+        text = ""
+        with suppress(HttpError):
+            text = next(response.chunks(), b"").decode(errors="replace")
+        try:
+            reason = reason_in(json.loads(text))
+        except (ValueError, RecursionError):
+            reason = reason_in(text)
+        return HttpError(
+            f"{response.label} gave {response.status}" + (f": {self.without_secrets(reason)}" if reason else ""),
+            _HINTS.get(response.status, ""),
+            status=response.status,
+            transient=response.status in _TRANSIENT,
+            pause=_retry_after(response.headers),
+        )
+
+    def without_secrets(self, text: str) -> str:
+        for secret in filter(None, self._credentials.secrets() if self._credentials else ()):
+            text = text.replace(secret, "********")
+        return printable(text, 500)
+
+    def _open(self, method: str, url: str, body: Body | None, accept: str | None) -> Response:
+        settings, label = self.connection, _label(method, url)
+        at_home = origin(url) == self.home
+        headers = {**self._headers, **(self._credentials.headers() if at_home and self._credentials else {})}
+        if any(re.search(r"[^ -~]", value) for value in headers.values()):
+            raise UsageError("a token or header holds a line break or a letter outside ASCII", "Give it as one line.")
+        if accept is not None:
+            headers["Accept"] = accept
+        if body is not None:
+            headers.update({"Content-Type": body.content_type, "Content-Length": str(body.size)})
+        try:
+            raw = urls.Request().open(
+                method,
+                url,
+                data=None if body is None else iter(body.chunks()),
+                headers=headers,
+                use_proxy=settings.use_proxy,
+                timeout=settings.timeout,
+                validate_certs=settings.validate_certs,
+                ca_path=settings.ca_path,
+                client_cert=settings.client_cert if at_home else None,
+                client_key=settings.client_key if at_home else None,
+                http_agent="nfv.csar",
+                follow_redirects="none",
+                decompress=False,
+                use_netrc=False,
+            )
+        except urllib.error.HTTPError as reply:
+            raw = reply
+        except (OSError, http.client.HTTPException, urls.ConnectionError) as error:
+            cause = error.reason if isinstance(error, urllib.error.URLError) else error
+            is_setup = isinstance(cause, (ssl.SSLError, urls.ConnectionError)) and not isinstance(
+                cause, (ssl.SSLEOFError, ssl.SSLSyscallError)
+            )
+            hint = "Check ca_path, client_cert and client_key." if is_setup else "Check dest, the network and timeout."
+            said = self.without_secrets(str(cause) or type(cause).__name__)
+            raise HttpError(f"{label} failed: {said}", hint, transient=not is_setup) from error
+        return Response(label, url, raw)

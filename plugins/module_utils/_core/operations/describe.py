@@ -1,0 +1,83 @@
+"""csar_facts: what a package says of itself. No artifact is read, and nothing is verified."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+from ..archive.limits import Limits
+from ..archive.names import is_desktop_litter, tidy
+from ..archive.source import FileSource
+from ..formats.manifest import Entry
+from ..formats.tosca_meta import canonical_key
+from ..package.opening import naming_the_package, open_delivery
+from ..package.package import Package
+from ..package.signatures import Signatures
+from ..package.snapshot import SnapshotParts
+
+
+class FactsRequest(NamedTuple):
+    path: str
+    limits: dict[str, Any] | None
+
+
+def describe(request: FactsRequest) -> dict[str, Any]:
+    with FileSource(request.path) as source, naming_the_package(request.path):
+        package = open_delivery(source, Limits.overriding(request.limits)).package
+        return {"changed": False, "ansible_facts": {"csar": facts_of(package)}}
+
+
+def facts_of(package: Package) -> dict[str, Any]:
+    contents, manifest = package.contents, package.manifest
+    entries = {name: entry for entry, name in package.listed}
+    return {
+        "verified": False,
+        "kind": package.kind.name if package.kind else None,
+        "edition": package.edition.version if package.edition else None,
+        "layout": package.layout,
+        "wrapper": package.wrapper is not None,
+        "security_option": package.security_option,
+        "entry_definitions": package.entry,
+        "manifest": package.manifest_path,
+        "metadata": {pair.name: pair.value for pair in manifest.metadata} if package.manifest_path else None,
+        "descriptor": _descriptor(package),
+        "tosca_meta": {canonical_key(pair.name): pair.value for pair in package.meta.pairs} if package.meta else None,
+        "files": [
+            {"path": name, "size": contents.files[name].size, **_details(entries.get(name))}
+            for name in sorted(contents.files)
+            if not is_desktop_litter(name)
+        ],
+        "non_mano_artifact_sets": {
+            identifier: [contents.file(source.value) or tidy(source.value) for source in artifact_set.sources]
+            for identifier, artifact_set in manifest.sets.items()
+        },
+        "external_artifacts": [{"uri": entry.source, **_details(entry)} for entry in package.external],
+        "signers": _signers(package),
+    }
+
+
+def _details(entry: Entry | None) -> dict[str, str | None]:
+    digest = entry.digest if entry else None
+    details = {"algorithm": digest.algorithm if digest else None, "hash": digest.hex if digest else None}
+    for name in ("signature", "certificate", "compute_image_id", "storage_image_id"):
+        if getattr(entry, name, None):
+            details[name] = getattr(entry, name)
+    return details
+
+
+def _descriptor(package: Package) -> dict[str, Any]:
+    facts: dict[str, Any] = dict.fromkeys(("id", "provider", "name", "version"))
+    if package.is_snapshot:
+        parts = SnapshotParts.of(package)
+        return {**facts, **(parts.identity.fields if parts.identity else {}), "id": parts.vnfd_id or package.metadata.get("vnfd_id")}
+    descriptors = package.descriptors
+    facts.update(descriptors.identity.fields if descriptors.identity else {})
+    facts["flavours"] = descriptors.template.flavours()
+    facts["problems"] = [str(error) for error in descriptors.errors]
+    return facts
+
+
+def _signers(package: Package) -> list[dict[str, str]]:
+    """Of the wrapper and the manifest only: a package may have 200,000 artifact signatures."""
+    signatures = Signatures(package, of_artifacts=False)
+    claims = ((signature, signatures.claimed_signer(signature)) for signature in signatures)
+    return [{"scope": signature.scope, **signer.certificate.summary()} for signature, signer in claims if signer is not None]

@@ -1,0 +1,96 @@
+"""csar_extract: verify, stage what differs, then move it into place."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any, NamedTuple
+
+from ..archive.atomic import WriteOptions
+from ..archive.digests import SHA256, Digester
+from ..archive.globs import Globs
+from ..archive.names import check_distinct, is_desktop_litter
+from ..archive.source import FileSource
+from ..archive.unpacking import Unpacked, unpack_into
+from ..crypto.decryption import EncryptedArtifact
+from ..errors import FormatError, Refused, SourceChanged, UsageError, WrongKey
+from ..package.descriptors import ENCRYPTED_SUFFIX
+from ..package.opening import Delivery
+from ..text import printable
+from .credentials import KeyOptions, TrustOptions, load_software_key
+from .verify import CheckOptions, examine
+
+Decrypt = Callable[[EncryptedArtifact], Iterator[bytes]]
+
+
+class ExtractRequest(NamedTuple):
+    src: str
+    dest: str
+    include: list[str] | None
+
+
+def extract(request: ExtractRequest, checks: CheckOptions, trusted: TrustOptions, key: KeyOptions, options: WriteOptions) -> dict[str, Any]:
+    decrypt: Decrypt | None = None
+    if key.private_key or key.private_key_content:
+        private, identity = load_software_key(key)
+        decrypt = partial(EncryptedArtifact.decrypt, key=private, certificate=identity.certificate)
+    dest = os.path.realpath(request.dest)
+    with FileSource(request.src) as source:
+        result, delivery, evidence = examine(source, checks, trusted, also=[SHA256])
+        if not result["valid"] or delivery is None or evidence is None:
+            raise Refused("\n".join(result["summary"]), result)
+        digests = evidence.survey.digests(SHA256)
+        files = [_unpacked(delivery, name, digests[name], decrypt) for name in _selected(delivery, request.include)]
+        folders = [] if request.include else [name for name in delivery.archive.directories if not is_desktop_litter(name)]
+        check_distinct([file.name for file in files], folders, delivery.package.limits)
+        written, changed = unpack_into(dest, files, folders, options)
+    result.update(changed=changed, dest=dest, files=[file.name for file in files], decrypted=[file.name for file in files if file.private])
+    if options.diff and written:
+        sides = {"before": [name for name, existed in written.items() if existed], "after": written}
+        state = {"before": "other content", "after": "as in the package"}
+        result["diff"] = {side: "".join(f"{printable(name)}: {state[side]}\n" for name in names) for side, names in sides.items()}
+    return result
+
+
+def _selected(delivery: Delivery, include: list[str] | None) -> list[str]:
+    names = sorted(name for name in delivery.archive.files if not is_desktop_litter(name))
+    if not include:
+        return names
+    chosen: set[str] = set()
+    for pattern in include:
+        globs = Globs([pattern])
+        matched = [name for name in names if globs.match(name) or globs.match(name.removesuffix(ENCRYPTED_SUFFIX))]
+        if not matched:
+            raise UsageError(f"include names {pattern}, which matches no file of the package", "csar_facts lists the files.")
+        chosen.update(matched)
+    return sorted(chosen)
+
+
+def _unpacked(delivery: Delivery, name: str, digest: bytes, decrypt: Decrypt | None) -> Unpacked:
+    member = delivery.archive.files[name]
+    verified = partial(_verified_chunks, delivery, name, digest)
+    if decrypt is None or not name.endswith(ENCRYPTED_SUFFIX):
+        return Unpacked(name, verified, member.executable, known=(member.size, digest))
+    plain_name = name.removesuffix(ENCRYPTED_SUFFIX)
+    if plain_name.rpartition("/")[2] in ("", ".", ".."):
+        raise UsageError("the decrypted file would have no name", "Leave it out with include.", path=name)
+    return Unpacked(plain_name, lambda: _decrypted(name, verified(), decrypt), member.executable, private=True)
+
+
+def _verified_chunks(delivery: Delivery, name: str, digest: bytes) -> Iterator[bytes]:
+    """Hashed again, so that what lands in `dest` is what was verified even if the package was swapped since."""
+    digester = Digester([SHA256], delivery.archive.files[name].size)
+    yield from digester.through(delivery.archive.chunks(name))
+    if digester.digests()[SHA256] != digest:
+        raise SourceChanged(delivery.source.path)
+
+
+def _decrypted(name: str, chunks: Iterator[bytes], decrypt: Decrypt) -> Iterator[bytes]:
+    try:
+        yield from decrypt(EncryptedArtifact(chunks))
+    except (FormatError, WrongKey) as error:
+        error.path = name
+        raise
+    for _rest in chunks:  # the digest is compared at the end of the member
+        pass

@@ -1,0 +1,113 @@
+#!/usr/bin/python
+# Copyright (c) the nfv.csar maintainers
+# GNU General Public License v3.0+ (see LICENSE or https://www.gnu.org/licenses/gpl-3.0.txt)
+# SPDX-License-Identifier: GPL-3.0-or-later
+
+from __future__ import annotations
+
+DOCUMENTATION = r"""
+module: csar_facts
+short_description: Read what an ETSI NFV package says of itself
+version_added: 1.0.0
+description:
+  - Reads the zip's directory, C(TOSCA.meta), the manifest and the descriptors, but no artifact.
+  - It verifies nothing. Every value is the package's own claim until M(nfv.csar.csar_verify) has passed it.
+author: The nfv.csar maintainers
+extends_documentation_fragment:
+  - nfv.csar.csar
+  - nfv.csar.csar.reads
+  - nfv.csar.csar.limits
+options:
+  path:
+    description: A CSAR, a signed wrapper or a snapshot package.
+    type: path
+    required: true
+"""
+
+EXAMPLES = r"""
+- name: Read a package
+  nfv.csar.csar_facts:
+    path: incoming/router.csar
+
+- name: Show its descriptor's id
+  ansible.builtin.debug:
+    var: ansible_facts.csar.descriptor.id
+"""
+
+RETURN = r"""
+ansible_facts:
+  description: Facts to add.
+  returned: success
+  type: dict
+  contains:
+    csar:
+      description: The package's claims.
+      type: dict
+      contains:
+        verified:
+          description: Always false, as a reminder.
+          type: bool
+        kind:
+          description: V(vnf), V(pnfd), V(nsd) or V(snapshot). Null for a plain TOSCA CSAR.
+          type: str
+        edition:
+          description: The known edition that is nearest to the declared one.
+          type: str
+        layout:
+          description: V(tosca_metadata) or V(root_yaml). Null for a snapshot package.
+          type: str
+        wrapper:
+          description: Whether the package lies in an outer zip.
+          type: bool
+        security_option:
+          description: V(1), V(2) or null, by the signatures that are present.
+          type: int
+        entry_definitions:
+          description: The main descriptor's path.
+          type: str
+        manifest:
+          description: The manifest's path.
+          type: str
+        metadata:
+          description: The manifest's names and values as written. Null without a manifest.
+          type: dict
+        descriptor:
+          description:
+            - C(id), C(provider), C(name) and C(version), which may be null.
+            - Where they apply, also C(software_version), C(vnfm_info), C(designer), C(invariant_id), C(flavours), and the
+              C(problems) that kept a descriptor from being read.
+          type: dict
+        tosca_meta:
+          description: The first block of C(TOSCA.meta), or null.
+          type: dict
+        files:
+          description: Each file's C(path) and C(size), with the C(algorithm), C(hash) and image id that the manifest states.
+          type: list
+          elements: dict
+        non_mano_artifact_sets:
+          description: Maps each set's identifier to its paths.
+          type: dict
+        external_artifacts:
+          description: Each one's C(uri), C(algorithm) and C(hash), and any C(signature) and C(certificate).
+          type: list
+          elements: dict
+        signers:
+          description: The certificates that the wrapper's and the manifest's signatures name, each with its C(scope).
+          type: list
+          elements: dict
+"""
+
+from ..module_utils._ansible import Task
+from ..module_utils._core.operations.describe import FactsRequest, describe
+from ..module_utils._options import LIMITS, Spec
+
+ARGUMENT_SPEC: Spec = {**LIMITS, "path": {"type": "path", "required": True}}
+
+
+def main() -> None:
+    task = Task(ARGUMENT_SPEC)
+    task.run(lambda: describe(task.options(FactsRequest)))
+
+
+if __name__ == "__main__":
+    main()
