@@ -1,0 +1,67 @@
+# Every target sets up what it needs, inside the checkout. PYTHON must be 3.10 or later.
+PYTHON ?= python3
+VENV ?= .venv
+ANSIBLE_CORE ?= ansible-core>=2.16
+TACKER_VENV ?= .venv-tacker
+BIN := $(abspath $(VENV))/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+DEMO := build/demo
+
+export PATH := $(BIN):$(PATH)
+
+.PHONY: demo test lint sanity docs bench fuzz clean
+
+# The link makes the checkout an installed collection for this environment's Ansible.
+$(VENV)/.runtime: requirements.txt
+	$(PYTHON) -m venv $(VENV)
+	$(PIP) '$(ANSIBLE_CORE)' -r requirements.txt
+	namespace="$$($(BIN)/python -c 'import sysconfig; print(sysconfig.get_path("purelib"))')/ansible_collections/nfv" && \
+		mkdir -p "$$namespace" && ln -sfn "$(CURDIR)" "$$namespace/csar"
+	touch $@
+
+$(VENV)/.test: $(VENV)/.runtime tests/requirements.txt
+	$(PIP) -r tests/requirements.txt
+	touch $@
+
+$(VENV)/.lint: $(VENV)/.test tests/requirements-lint.txt
+	$(PIP) -r tests/requirements-lint.txt
+	touch $@
+
+$(TACKER_VENV)/.installed: tests/tacker/constraints.txt
+	$(PYTHON) -m venv $(TACKER_VENV)
+	$(TACKER_VENV)/bin/python -m pip install --quiet --disable-pip-version-check -c tests/tacker/constraints.txt tacker
+	touch $@
+
+$(DEMO)/keys/root.pem: | $(VENV)/.runtime
+	$(BIN)/python docs/examples/demo_ca.py $(DEMO)/keys
+
+demo: $(VENV)/.runtime $(DEMO)/keys/root.pem
+	$(BIN)/ansible-playbook nfv.csar.release -e @docs/examples/demo.yml
+	$(BIN)/ansible-playbook nfv.csar.preflight -e @docs/examples/demo.yml
+	@$(BIN)/python -m zipfile --list $(DEMO)/published/router.csar
+	@printf '\nThe demo made:\n' && find $(DEMO) -type f | sort
+
+test: $(VENV)/.test $(TACKER_VENV)/.installed
+	CSAR_TACKER_PYTHON=$(abspath $(TACKER_VENV))/bin/python $(BIN)/python -m pytest -n auto --dist loadgroup $(PYTEST_ARGS)
+
+lint: $(VENV)/.lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/ansible-lint --offline
+
+sanity: $(VENV)/.lint
+	tests/tools/sanity.sh
+
+docs: $(VENV)/.test
+	$(BIN)/python -m tests.tools.rules_page > docs/rules.md
+
+bench: $(VENV)/.test
+	$(BIN)/python -m tests.bench $(BENCH_ARGS)
+
+fuzz: $(VENV)/.test
+	$(PIP) atheris
+	$(BIN)/python -m tests.fuzz $(FUZZ_ARGS)
+
+clean:
+	rm -rf build .venv* .ansible .hypothesis .mypy_cache .pytest_cache .ruff_cache

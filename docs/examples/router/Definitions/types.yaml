@@ -1,0 +1,26 @@
+---
+tosca_definitions_version: tosca_simple_yaml_1_2
+description: The few SOL001 types that the example uses, cut down. A real VNFD imports ETSI's own type files.
+
+artifact_types:
+  tosca.artifacts.nfv.SwImage:
+    derived_from: tosca.artifacts.Deployment.Image
+
+node_types:
+  tosca.nodes.nfv.VNF:
+    derived_from: tosca.nodes.Root
+    properties:
+      descriptor_id: {type: string}
+      descriptor_version: {type: string}
+      provider: {type: string}
+      product_name: {type: string}
+      software_version: {type: string}
+      vnfm_info: {type: list, entry_schema: {type: string}}
+      flavour_id: {type: string}
+      flavour_description: {type: string}
+
+  tosca.nodes.nfv.Vdu.Compute:
+    derived_from: tosca.nodes.Root
+    properties:
+      name: {type: string}
+      sw_image_data: {type: map, required: false}

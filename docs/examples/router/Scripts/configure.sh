@@ -1,0 +1,3 @@
+#!/bin/sh
+set -eu
+sysctl -w net.ipv4.ip_forward=1

@@ -1,0 +1,15 @@
+---
+- name: Verify packages and write reports
+  hosts: "{{ preflight_hosts | default('localhost') }}"
+  gather_facts: false
+  vars:
+    # Modules would start in this playbook's own folder, inside the collection.
+    preflight_base_dir: "{{ '.' | realpath if ansible_connection == 'local' else '.' }}"
+  module_defaults:
+    nfv.csar.csar_report:
+      chdir: "{{ '.' | realpath }}"
+  pre_tasks:
+    - name: Choose the interpreter
+      ansible.builtin.import_tasks: tasks/local_python.yml
+  roles:
+    - nfv.csar.preflight

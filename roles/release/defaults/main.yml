@@ -1,0 +1,3 @@
+---
+release_base_dir: .
+release_exclude: []
