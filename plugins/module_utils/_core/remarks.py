@@ -17,6 +17,7 @@ class Quirk(Enum):
     ENCODING = auto()
     NAME_FORM = auto()  # backslashes or ./ in a member's name
     NAME_ENCODING = auto()
+    APPENDED = auto()  # bytes behind the end of a zip
 
 
 class Remark(NamedTuple):

@@ -10,14 +10,14 @@ node_types:
   tosca.nodes.nfv.VNF:
     derived_from: tosca.nodes.Root
     properties:
-      descriptor_id: {type: string}
-      descriptor_version: {type: string}
-      provider: {type: string}
-      product_name: {type: string}
-      software_version: {type: string}
-      vnfm_info: {type: list, entry_schema: {type: string}}
-      flavour_id: {type: string}
-      flavour_description: {type: string}
+      descriptor_id: {type: string, required: false}
+      descriptor_version: {type: string, required: false}
+      provider: {type: string, required: false}
+      product_name: {type: string, required: false}
+      software_version: {type: string, required: false}
+      vnfm_info: {type: list, entry_schema: {type: string}, required: false}
+      flavour_id: {type: string, required: false}
+      flavour_description: {type: string, required: false}
 
   tosca.nodes.nfv.Vdu.Compute:
     derived_from: tosca.nodes.Root

@@ -61,6 +61,8 @@ def check_distinct(files: Iterable[str], directories: Collection[str], limits: L
         take(name)
     file_keys = set(taken)
     for name in directories:
+        if fold(name) in file_keys:
+            raise AmbiguousArchive("the name is both a file and a folder", path=name)
         take(name)
     for name in taken.values():
         limits.check("path_depth", name.count("/"), name)

@@ -21,7 +21,7 @@ from .sniff import explain_non_zip
 from .source import CHUNK, Source
 
 _LONGEST_RECORD = zf.CENTRAL.size + 3 * zf.FULL16
-_FLAGS_THAT_MATTER = zf.ENCRYPTED | zf.HAS_DESCRIPTOR | zf.PATCHED | zf.UTF8_NAME
+_FLAGS_THAT_MATTER = zf.ENCRYPTED | zf.HAS_DESCRIPTOR | zf.PATCHED
 _SPECIAL_FILES = {stat.S_IFLNK: "symbolic link", stat.S_IFBLK: "device", stat.S_IFCHR: "device", stat.S_IFSOCK: "socket"}
 _CODE_PAGES = ("utf-8", "cp437", "cp850", "cp852", "cp866", "cp1250", "cp1251", "cp1252", "cp932", "cp936", "cp949", "cp950")
 _METHODS = {9: "Deflate64", 12: "bzip2", 14: "LZMA", 93: "Zstandard", 95: "xz", 98: "PPMd"}
@@ -29,7 +29,7 @@ _METHODS = {9: "Deflate64", 12: "bzip2", 14: "LZMA", 93: "Zstandard", 95: "xz", 
 
 def read_index(source: Source, limits: Limits, remarks: Remarks) -> list[zf.Member]:
     """Return the members in the order in which they lie in the file."""
-    count, start, size = _read_end(source)
+    count, start, size = _read_end(source, remarks)
     limits.check("members", count)
     limits.check("directory_size", size)
     entries: list[tuple[int, int, zf.Member, bytes]] = []
@@ -57,7 +57,7 @@ def _check_adjacent(position: int, offset: int, name: str | None) -> None:
         raise AmbiguousArchive(f"{what} overlaps the member before it", path=name)
 
 
-def _read_end(source: Source) -> tuple[int, int, int]:
+def _read_end(source: Source, remarks: Remarks) -> tuple[int, int, int]:
     """Return the number of entries, and the offset and size of the directory."""
     tail_start = max(0, source.size - zf.END.size - zf.FULL16)
     tail = source.read(tail_start, source.size - tail_start)
@@ -67,8 +67,6 @@ def _read_end(source: Source) -> tuple[int, int, int]:
     _magic, disk, start_disk, count_here, count, size, start, comment_length = zf.END.unpack_from(tail, found)
     end = tail_start + found
     surplus = source.size - end - zf.END.size - comment_length
-    if surplus > 0:
-        raise AmbiguousArchive(f"{surplus:,} bytes follow the end of the zip: data was appended, or the file is cut short")
     if surplus < 0:
         raise DamagedArchive("the zip comment is cut short")
     if zf.END_MAGIC in tail[found + 1 :] and comment_length:
@@ -79,6 +77,10 @@ def _read_end(source: Source) -> tuple[int, int, int]:
     disk, start_disk, count_here, count, size, start = values
     if disk or start_disk or count_here != count:
         raise UnsupportedArchive("the zip is split into several volumes")
+    if surplus and start + size != end:  # the end record of a zip that was stored inside this one
+        raise DamagedArchive("the zip file has no directory at its end", "It is cut short; fetch it again.")
+    if surplus:  # the members are the same to every reader, so reading can go on
+        remarks.add(Quirk.APPENDED, f"{surplus:,} bytes follow the end of the zip")
     if start + size < end:
         raise AmbiguousArchive(f"{end - start - size:,} bytes of data lie before the zip or behind its directory")
     if start + size > end:
@@ -233,7 +235,7 @@ def _read_local(source: Source, member: zf.Member, raw_name: bytes) -> int:
         raise DamagedArchive("the member's local header is broken", path=member.name)
     if name_length != len(raw_name) or header[zf.LOCAL.size :] != raw_name:
         raise _disagrees("name", member)
-    if method != member.method or (flags ^ member.flags) & _FLAGS_THAT_MATTER:
+    if method != member.method or (flags ^ member.flags) & (_FLAGS_THAT_MATTER | (0 if raw_name.isascii() else zf.UTF8_NAME)):
         raise _disagrees("method or flags", member)
     fields = _extra_fields(source.read(member.offset + len(header), extra_length), raw_name) if extra_length else {}
     if fields:

@@ -64,28 +64,33 @@ class _Scanner:
             self._add_file(name, path, os.stat(path))
 
     def _walk(self, prefix: str, ancestors: tuple[str, ...]) -> bool:
-        """`ancestors` are real paths, from the root to the folder to read. Says whether anything was added."""
-        added = False
+        """`ancestors` are real paths, from the root to the folder to read. Says whether the folder belongs in the package.
+
+        An empty one does. One that holds only outputs or excluded files does not: it may not have been there for the first build.
+        """
+        kept = []
         for base in sorted(os.listdir(ancestors[-1])):
-            name, path = prefix + base, os.path.join(ancestors[-1], base)
-            if base in _VERSION_CONTROL or is_desktop_litter(base) or TEMPORARY_NAME.fullmatch(base):
-                continue
-            if path in self._outputs or self._excluded.match(name):
-                continue
-            _check_name(name, path)
-            status = os.lstat(path)
-            if stat.S_ISLNK(status.st_mode):
-                path = _follow(path, ancestors)
-                status = os.stat(path)
-            if not stat.S_ISDIR(status.st_mode):
-                if path not in self._outputs:
-                    self._add_file(name, path, status)
-                    added = True
-            # A folder that exists only to hold dest was not there for the first build.
-            elif self._walk(name + "/", (*ancestors, path)) or path not in self._output_folders:
-                self._tree.directories |= folders_of([name + "/"])
-                added = True
-        return added
+            if not (base in _VERSION_CONTROL or is_desktop_litter(base) or TEMPORARY_NAME.fullmatch(base)):
+                kept.append(self._visit(prefix + base, os.path.join(ancestors[-1], base), ancestors))
+        return any(kept) if kept else ancestors[-1] not in self._output_folders
+
+    def _visit(self, name: str, path: str, ancestors: tuple[str, ...]) -> bool:
+        if path in self._outputs or self._excluded.match(name):
+            return False
+        _check_name(name, path)
+        status = os.lstat(path)
+        if stat.S_ISLNK(status.st_mode):
+            path = _follow(path, ancestors)
+            status = os.stat(path)
+        if path in self._outputs:
+            return False
+        if not stat.S_ISDIR(status.st_mode):
+            self._add_file(name, path, status)
+        elif self._walk(name + "/", (*ancestors, path)):
+            self._tree.directories |= folders_of([name + "/"])
+        else:
+            return False
+        return True
 
     def _add_file(self, name: str, path: str, status: os.stat_result) -> None:
         if not stat.S_ISREG(status.st_mode):

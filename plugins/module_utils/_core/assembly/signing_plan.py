@@ -78,6 +78,8 @@ class SigningPlan:
         if style.sign_artifacts:
             self._sign_artifacts()
         self._sign_manifest(package.manifest_path or "")
+        # What is dropped or rewritten is not copied, so its digest is proved now.
+        survey.read_all(package.contents.container, (self.removed | self.added.keys()) & package.contents.files.keys())
         self.contents = Contents(Overlay(package.contents.container, self.added, self.removed), package.limits)
         check_distinct(self.contents.files, self.contents.directories, package.limits)
 
@@ -101,8 +103,7 @@ class SigningPlan:
         package, algorithm = self._package, self.algorithm
         declared = {name: digest for entry, name in package.listed if name and (digest := listed_digest(entry, algorithm))}
         kept = package.contents.files.keys() - self.removed - {package.manifest_path}
-        # Files that are not copied are read now, so that their digests are proved too.
-        survey.read_all(package.contents.container, (kept - declared.keys()) | self.removed)
+        survey.read_all(package.contents.container, kept - declared.keys())
         for error in survey.damaged.values():
             raise error
         return {name: Digest(algorithm, (declared.get(name) or survey.digests(algorithm)[name]).hex()) for name in kept}

@@ -16,7 +16,7 @@ from . import ber, pem
 with suppress(ImportError):
     from cryptography import exceptions, x509
     from cryptography.hazmat.primitives import serialization
-    from cryptography.hazmat.primitives.asymmetric import dsa, ec, rsa
+    from cryptography.hazmat.primitives.asymmetric import ec
     from cryptography.hazmat.primitives.serialization import pkcs7
 
 SMALLEST_RSA = 2048
@@ -90,12 +90,9 @@ class Certificate:
         return None
 
     def weak_key(self) -> str | None:
-        key = self.public_key
-        if isinstance(key, (rsa.RSAPublicKey, dsa.DSAPublicKey)) and key.key_size < SMALLEST_RSA:
-            return f"{self.subject} has a key of only {key.key_size} bits"
-        if isinstance(key, ec.EllipticCurvePublicKey) and key.key_size < SMALLEST_CURVE:
-            return f"{self.subject} has a key on the small curve {key.curve.name}"
-        return None
+        least = SMALLEST_CURVE if isinstance(self.public_key, ec.EllipticCurvePublicKey) else SMALLEST_RSA
+        bits = getattr(self.public_key, "key_size", least)  # an Edwards key has one size, which is enough
+        return f"{self.subject} has a key of only {bits} bits" if bits < least else None
 
     def weak_signature(self) -> str | None:
         try:

@@ -30,10 +30,11 @@ class SigningKey(Protocol):
 
 
 class SoftwareKey:
+    _repeatable = True  # until the library proves unable
+
     def __init__(self, key: rsa.RSAPrivateKey | ec.EllipticCurvePrivateKey, certificates: list[Certificate]) -> None:
         self.private = key
         self.certificates = certificates
-        self._repeatable = True
 
     def sign(self, digest: bytes, algorithm: str) -> bytes:
         prehashed = utils.Prehashed(hash_named(algorithm))

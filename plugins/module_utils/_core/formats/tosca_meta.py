@@ -150,7 +150,13 @@ def _split_blocks(lines: list[str], remarks: Remarks) -> list[list[Pair]]:
             blocks[-1][-1][1].append(text)  # TOSCA continues a value on an indented line
         else:
             remarks.add(Quirk.SYNTAX, f"the line {text[:80]!r} is not of the form 'name: value'", line=number)
-    return [[Pair(name, unquote(" ".join(parts).strip()), line) for name, parts, line in block] for block in blocks if block]
+    return [[_pair(name, " ".join(parts).strip(), line) for name, parts, line in block] for block in blocks if block]
+
+
+def _pair(name: str, value: str, line: int) -> Pair:
+    """In a list, quotes around a single path keep its blanks from separating."""
+    is_one_path = canonical_key(name) == OTHER_DEFINITIONS and value.startswith('"') and not re.search(r"\.ya?ml[\s,]", value)
+    return Pair(name, value if is_one_path else unquote(value), line)
 
 
 def _note_conflicts(pairs: list[Pair], remarks: Remarks) -> None:

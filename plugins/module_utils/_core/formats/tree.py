@@ -103,6 +103,8 @@ def parse_yaml(text: str, budget: Budget) -> Tree:
                 budget.spend(anchors[event.anchor][1], 0)
                 stack[-1].add(*anchors[event.anchor])
     except yaml.MarkedYAMLError as error:
+        if "nesting depth" in str(error.problem):  # libyaml reads ahead, and meets its own limit first
+            budget.spend(0, budget.limits.descriptor_depth + 1)
         line = error.problem_mark.line + 1 if error.problem_mark else None
         tabbed = line is not None and "\t" in "".join(text.split("\n")[line - 1 : line])
         cause = "a tab stands where YAML allows only spaces" if tabbed else error.problem

@@ -56,6 +56,7 @@ WRAPPER_NAMING = Rule(
     "Name them NAME.cms and NAME.cert, beside NAME.csar.",
 )
 
+_BY_QUIRK = {Quirk.NAME_ENCODING: NAME_ENCODING, Quirk.NAME_FORM: NAME_FORM, Quirk.APPENDED: AMBIGUOUS}
 _BY_ERROR = {
     errors.NotAPackage: UNRECOGNISED,
     errors.DamagedArchive: DAMAGED,
@@ -72,7 +73,7 @@ def from_error(error: errors.ArchiveError) -> Problem:
 
 def check_zip(delivery: Delivery) -> Iterator[Problem]:
     for archive in filter(None, (delivery.outer, delivery.archive)):
-        yield from from_remarks(archive.remarks, {Quirk.NAME_ENCODING: NAME_ENCODING, Quirk.NAME_FORM: NAME_FORM})
+        yield from from_remarks(archive.remarks, _BY_QUIRK)
     litter = [name for name in delivery.archive.files if is_desktop_litter(name)]
     if litter:
         yield LITTER(f"a desktop left {len(litter)} of its own files in the package", litter[0])

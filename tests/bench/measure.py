@@ -1,0 +1,69 @@
+"""Times whole processes, interleaved, and prints rows of a Markdown table."""
+
+import os
+import statistics
+import subprocess
+import time
+from pathlib import Path
+
+from tests.support import modules
+
+# ru_maxrss would include what the benchmark itself held when it forked.
+_RECORD_PEAK = (
+    "import atexit; atexit.register(lambda: open('peak', 'w').write(open('/proc/self/status').read().split('VmHWM:')[1].split()[0]))"
+)
+
+
+class Job:
+    def __init__(self, remove=()):
+        self.times = []
+        self._remove = remove
+
+    def __call__(self):
+        subprocess.run(["rm", "-rf", "--", *self._remove], check=True)
+        os.sync()
+        start = time.perf_counter()
+        self.run()
+        self.times.append(time.perf_counter() - start)
+        return self
+
+    @property
+    def seconds(self):
+        return statistics.median(self.times)
+
+
+class Shell(Job):
+    def __init__(self, script, remove=()):
+        super().__init__(remove)
+        self._script = script
+
+    def run(self):
+        subprocess.run(["bash", "-ec", self._script], check=True, stdout=subprocess.DEVNULL)
+
+
+class Module(Job):
+    def __init__(self, name, /, *, remove=(), changed=None, **arguments):
+        super().__init__(remove)
+        self.name, self._arguments, self._changed = name, arguments, changed
+        self.peak_mib = 0
+
+    def run(self):
+        result = modules.finish(modules.start(self.name, prelude=_RECORD_PEAK, **self._arguments))
+        assert not result.get("failed") and self._changed in (None, result["changed"]), result.get("msg")
+        self.peak_mib = max(self.peak_mib, int(Path("peak").read_text()) // 1024)
+
+
+def interleave(rounds, *jobs):
+    for _round in range(rounds):
+        for job in jobs:
+            job()
+
+
+def row(*cells):
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def table(*headings):
+    print()
+    row(*headings)
+    row(*["---"] * len(headings))

@@ -1,0 +1,63 @@
+"""Peak memory of every module, for 2 GiB and for 20 GiB."""
+
+import os
+import threading
+from http.server import BaseHTTPRequestHandler, HTTPServer
+
+from . import inputs
+from .inputs import GIB, MIB
+from .measure import Module, row, table
+
+
+class _Discard(BaseHTTPRequestHandler):
+    """A repository that remembers only the sizes of what it is sent."""
+
+    def do_PUT(self):
+        left = self.server.sizes[self.path] = int(self.headers["Content-Length"])
+        while left:
+            left -= len(self.rfile.read(min(left, MIB)))
+        self.do_HEAD()
+
+    def do_HEAD(self):
+        self.send_response(200 if self.path in self.server.sizes else 404)
+        self.send_header("Content-Length", str(self.server.sizes.get(self.path, 0)))
+        self.end_headers()
+
+    do_GET = do_HEAD
+
+    def log_message(self, *_arguments):
+        pass
+
+
+def _peaks(pki, size):
+    """Each job clears what no later one needs, so the disk holds two copies at most."""
+    source = inputs.with_hole("hole", size)
+    encrypt = [{"path": "disk0.img", "recipients": [pki.recipient.path]}]
+    with HTTPServer(("127.0.0.1", 0), _Discard) as server:
+        server.sizes = {}
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        jobs = {
+            "Build, deflating": Module("build", src=source, dest="a.csar", compression="fast"),
+            "Verify, inflating": Module("verify", path="a.csar", require_signature=False),
+            "Build": Module("build", src=source, dest="a.csar", compression="store"),
+            "Build, encrypting": Module("build", src=source, dest="a.csar", encrypt=encrypt, remove=["a.csar"]),
+            "Sign, option 2": Module("sign", src="a.csar", option=2, **pki.ec.signing),
+            "Verify": Module("verify", path="a.zip", get_checksum=True, remove=["a.csar"], **pki.trust),
+            "Facts": Module("facts", path="a.zip"),
+            "Extract, decrypting": Module("extract", src="a.zip", dest="out", **pki.trust, **pki.recipient.keys),
+            "Publish to a directory": Module("publish", src="a.zip", dest="out", remove=["out"]),
+            "Upload": Module(
+                "publish", src="a.zip", dest=f"http://127.0.0.1:{server.server_port}", api="http", use_proxy=False, remove=["out"]
+            ),
+        }
+        peaks = {work: job().peak_mib for work, job in jobs.items()}
+        server.shutdown()
+    os.remove("a.zip")
+    return peaks
+
+
+def memory(pki):
+    small, large = _peaks(pki, 2 * GIB), _peaks(pki, 20 * GIB)
+    table("Peak memory (target: 100 MiB)", "2 GiB", "20 GiB")
+    for work in small:
+        row(work, f"{small[work]} MiB", f"{large[work]} MiB")

@@ -1,0 +1,33 @@
+"""Start-up on a 2 KiB package: the very payload that Ansible sends to a host, against that of ping."""
+
+import sys
+from pathlib import Path
+
+from tests.support.playbooks import Ansible
+
+from . import inputs
+from .measure import Shell, interleave, row, table
+
+
+def start_up(pki):
+    here = Path.cwd()
+    ansible = Ansible.with_checkout(here / "ansible")
+    ansible.environment.update(ANSIBLE_KEEP_REMOTE_FILES="true", ANSIBLE_PIPELINING="false")
+    tasks = {
+        "ansible.builtin.ping": {},
+        "nfv.csar.csar_build": {"src": inputs.with_noise("tiny", 2048), "dest": "tiny.csar"},
+        "nfv.csar.csar_sign": {"src": "tiny.csar", "dest": "signed.csar", **pki.ec.signing},
+        "nfv.csar.csar_verify": {"path": "signed.csar", **pki.trust},
+        "nfv.csar.csar_facts": {"path": "signed.csar"},
+        "nfv.csar.csar_extract": {"src": "signed.csar", "dest": "out", **pki.trust},
+        "nfv.csar.csar_publish": {"src": "signed.csar", "dest": "published"},
+        "nfv.csar.csar_report": {"results": [], "dest": "report.html"},
+    }
+    ansible.run(ansible.playbook([{module: arguments} for module, arguments in tasks.items()]))
+    names = [module.rpartition(".")[2] for module in tasks]
+    jobs = {name: Shell(f"{sys.executable} {next(here.glob(f'ansible/remote/*/AnsiballZ_{name}.py'))}") for name in names}
+    interleave(15, *jobs.values())
+    ping = jobs.pop("ping").seconds
+    table("Start-up (target: 0.25 s above `ping`)", "Time", f"Above `ping`, {ping:.2f} s")
+    for name, job in jobs.items():
+        row(f"`{name}`", f"{job.seconds:.2f} s", f"{job.seconds - ping:.2f} s" + ", **missed**" * (job.seconds - ping > 0.25))

@@ -1,0 +1,97 @@
+"""What the fuzzer and the property tests feed. Each target says whether the input was accepted; only a foreign error escapes."""
+
+import contextlib
+import functools
+from pathlib import Path
+
+from plugins.module_utils._core.archive.limits import Limits
+from plugins.module_utils._core.archive.reader import ZipArchive
+from plugins.module_utils._core.archive.source import BytesSource
+from plugins.module_utils._core.crypto import pem
+from plugins.module_utils._core.crypto.decryption import EncryptedArtifact
+from plugins.module_utils._core.crypto.signed_data import parse_signature
+from plugins.module_utils._core.errors import CsarError
+from plugins.module_utils._core.operations.describe import facts_of
+from plugins.module_utils._core.package.contents import Contents, NoFiles, Overlay
+from plugins.module_utils._core.package.package import Package
+from plugins.module_utils._core.rules import judge
+from tests.support import judges, trees, zips
+from tests.support.packages import META, built, signed
+
+LIMITS = Limits(total_size=1 << 24)
+MAIN = "Definitions/main.yaml"
+PACKAGE = {
+    **{name: zips.as_bytes(content) for name, content in trees.tree().items()},
+    META: b"Entry-Definitions: Definitions/main.yaml\nETSI-Entry-Manifest: main.mf\n",
+    "main.mf": b"metadata:\nvnf_product_name: Router\n",
+}
+
+
+def only_our_errors(read):
+    @functools.wraps(read)
+    def target(data):
+        with contextlib.suppress(CsarError):
+            read(data)
+            return True
+        return False
+
+    return target
+
+
+@only_our_errors
+def read_zip(data):
+    archive = ZipArchive(BytesSource(data), LIMITS)
+    for name in archive.files:
+        content, in_place = archive.read(name), archive.open_in_place(name)
+        assert in_place.read(0, in_place.size) == content
+
+
+def read_as(name):
+    """The file's reader, and then every rule that looks at what it gave."""
+
+    @only_our_errors
+    def read(data):
+        package = Package(Contents(Overlay(NoFiles(), {**PACKAGE, name: data}), LIMITS), "main.csar")
+        list(judge.check_structure(package, "onap"))
+        facts_of(package)
+
+    return read
+
+
+@only_our_errors
+def read_cms(data):
+    with contextlib.suppress(CsarError):
+        EncryptedArtifact([data])
+        return
+    signature = parse_signature(data, LIMITS)
+    for certificate in signature.certificates:
+        certificate.summary(), certificate.weak_key(), certificate.weak_signature(), certificate.usage_problem()
+        for signer in signature.signers:
+            signer.is_by(certificate, signer.content_digest or bytes(32))
+
+
+TARGETS = {"zip": read_zip, "manifest": read_as("main.mf"), "meta": read_as(META), "descriptor": read_as(MAIN), "cms": read_cms}
+
+
+def seeds(pki):
+    """Good input for each target. Writes into the working directory."""
+    external = [{"uri": "https://images.invalid/a.img", "hash": "0" * 64}]
+    package = built(non_mano_artifact_sets={"prv.acme.a": ["Scripts"]}, external_artifacts=external)
+    unsigned = Path(package).read_bytes()
+    files = zips.members(signed(pki.ec, package, certificate_placement="embedded"))
+    styles = ((), ("-noattr", "-keyid"), ("-stream", "-nodetach"), ("-keyopt", "rsa_padding_mode:pss"))
+    return {
+        "zip": [unsigned, judges.call("zip", "-qr", "-", "Scripts", cwd="src"), judges.call("zip", "-q", "-", "-", input=b"Zip64")],
+        "manifest": [
+            files["main.mf"],
+            zips.members(unsigned)["main.mf"],
+            b"metadata:\nvnf_snapshot_id: 1\n\nVnfsr: a\nSource: a\nComputeImageId: 1\n",
+        ],
+        "meta": [files[META], files[META] + b'Other-Definitions: "a b.yaml"\n\nName: main.mf\nAlgorithm: SHA-256\nHash: 00\n'],
+        "descriptor": [trees.with_image("../a.img", "0" * 64).encode(), (trees.EXAMPLE / "Definitions/router.yaml").read_bytes()],
+        "cms": [
+            pem.blocks(files["main.mf"])[0].der(),
+            *(judges.openssl_sign("text", pki.rsa, *style, form="DER") for style in styles),
+            judges.call("openssl", "cms", "-encrypt", "-aes-256-gcm", "-stream", "-outform", "DER", pki.rsa.path, input=b"text"),
+        ],
+    }
