@@ -190,8 +190,9 @@ def test_private_key_stops_the_build_unless_waived(pki):
 
 def test_own_meta_and_manifest_are_kept_but_hashes_are_not():
     meta = (
-        "TOSCA-Meta-Version: 1.0\r\nCSAR-Version: 1.1\r\nCreated-by: Acme\r\nEntry-Definitions: Definitions/main.yaml\r\nVendor-Key: kept\r\n"
-        "Entry-Manifest: Meta/own.mf\r\nEntry-Tests: Absent\r\n\r\nName: Scripts/install.sh\r\nContent-Type: text/x-sh\r\n"
+        "TOSCA-Meta-Version: 1.0\r\nCSAR-Version: 1.1\r\nCreated-by: Acme\r\nEntry-Definitions: Definitions/main.yaml\r\n"
+        "Vendor-Key: kept\r\nEntry-Manifest: Meta/own.mf\r\nEntry-Tests: Absent\r\n\r\n"
+        "Name: Scripts/install.sh\r\nContent-Type: text/x-sh\r\n"
         "Algorithm: SHA-256\r\nHash: 00\r\n\r\nName: gone.txt\r\nContent-Type: text/plain\r\n"
     )
     manifest = (

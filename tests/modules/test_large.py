@@ -57,9 +57,10 @@ def test_a_member_over_4_gib(pki, compression):
     judges.call("cmp", "src/Disk.img", "out/Disk.img")
     os.remove("out/Disk.img")
     assert not run("build", src="src", dest=package, compression=compression)["changed"]
-    wrapper = signed(pki.ec, package, option=2)
-    assert run("verify", path=wrapper, strict=True, **pki.trust)["trusted"]
-    assert read_by_others(wrapper) == (3, os.path.getsize(package))
+    if compression == "store":  # only then is the CSAR itself over 4 GiB
+        wrapper = signed(pki.ec, package, option=2)
+        assert run("verify", path=wrapper, strict=True, **pki.trust)["trusted"]
+        assert read_by_others(wrapper) == (3, os.path.getsize(package))
 
 
 @pytest.mark.large

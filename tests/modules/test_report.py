@@ -36,7 +36,9 @@ def results(pki, hostile):
     signer = pki.issue("\\<b\\>Bold\\</b\\>", pki.foreign_root)
     bad = zips.edit(signed(signer, built(dest="<i>bad.csar")), {"Scripts/install.sh": "changed", "<svg onload=alert(1)>": ""})
     options = {"get_facts": True, "get_checksum": True, "require_signature": False, **pki.trust}
-    return [attempt("verify", path=path, **options) for path in (good, built(dest="unsigned.csar"), bad, "absent\x1b.csar")]
+    return [
+        {**attempt("verify", path=path, **options), "warnings": []} for path in (good, built(dest="unsigned.csar"), bad, "absent\x1b.csar")
+    ]
 
 
 def test_json(results, pki, hostile):

@@ -38,7 +38,8 @@ def edit(path, changes):
 
 
 def block(name, content, algorithm="SHA-256"):
-    return f"Source: {name}\nAlgorithm: {algorithm}\nHash: {hashlib.new(algorithm.replace('-', '').lower(), as_bytes(content)).hexdigest()}\n\n"
+    digest = hashlib.new(algorithm.replace("-", "").lower(), as_bytes(content)).hexdigest()
+    return f"Source: {name}\nAlgorithm: {algorithm}\nHash: {digest}\n\n"
 
 
 def relisted(files, manifest="main.mf", algorithm="SHA-256"):

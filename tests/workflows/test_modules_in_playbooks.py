@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from tests.support import trees
+from tests.support import trees, zips
 from tests.support.packages import built
 
 
@@ -51,6 +51,7 @@ def test_a_vaulted_key_async_and_the_action_group(ansible, pki):
 def test_jinja_in_metadata_stays_text(ansible):
     text = "{{ lookup('pipe', 'touch pwned') }}{{ 6 * 7 }}"
     package = built({"Definitions/main.yaml": trees.descriptor(product_name=f'"{text}"')})
+    zips.edit(package, {"main.mf": zips.members(package)["main.mf"].replace(b"metadata:\n", b"metadata:\n__ansible_type: Event\n")})
     tasks = [
         {"nfv.csar.csar_facts": {"path": package}},
         {"ansible.builtin.copy": {"content": "{{ ansible_facts.csar.metadata.vnf_product_name }}", "dest": "name.txt"}},

@@ -38,21 +38,26 @@ def facts_of(package: Package) -> dict[str, Any]:
         "security_option": package.security_option,
         "entry_definitions": package.entry,
         "manifest": package.manifest_path,
-        "metadata": {pair.name: pair.value for pair in manifest.metadata} if package.manifest_path else None,
+        "metadata": {_key(pair.name): pair.value for pair in manifest.metadata} if package.manifest_path else None,
         "descriptor": _descriptor(package),
-        "tosca_meta": {canonical_key(pair.name): pair.value for pair in package.meta.pairs} if package.meta else None,
+        "tosca_meta": {_key(canonical_key(pair.name)): pair.value for pair in package.meta.pairs} if package.meta else None,
         "files": [
             {"path": name, "size": contents.files[name].size, **_details(entries.get(name))}
             for name in sorted(contents.files)
             if not is_desktop_litter(name)
         ],
         "non_mano_artifact_sets": {
-            identifier: [contents.file(source.value) or tidy(source.value) for source in artifact_set.sources]
+            _key(identifier): [contents.file(source.value) or tidy(source.value) for source in artifact_set.sources]
             for identifier, artifact_set in manifest.sets.items()
         },
         "external_artifacts": [{"uri": entry.source, **_details(entry)} for entry in package.external],
         "signers": _signers(package),
     }
+
+
+def _key(name: str) -> str:
+    """Ansible decodes a mapping with a key such as `__ansible_vault` as an object of its own."""
+    return "\\" + name if name.startswith(("__ansible", "_ansible")) else name
 
 
 def _details(entry: Entry | None) -> dict[str, str | None]:
