@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import errno
 import os
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
@@ -10,18 +9,11 @@ from typing import Any, TypeVar
 from ansible.module_utils.basic import AnsibleModule, missing_required_lib
 
 from ._core.archive.atomic import WriteOptions
-from ._core.errors import CsarError, MissingLibrary, Refused
-from ._core.text import printable
+from ._core.errors import CsarError, MissingLibrary, Refused, explain
 
 Options = TypeVar("Options", bound=tuple[Any, ...])
 
 _MOST_WARNINGS = 10
-_REMEDIES = {
-    errno.ENOENT: "Check the path, which is on the managed host.",
-    errno.EACCES: "Check the permissions, or use become.",
-    errno.ENOSPC: "Free some space; the old output is unchanged.",
-    errno.EDQUOT: "Free some space; the old output is unchanged.",
-}
 
 
 class Task:
@@ -56,11 +48,8 @@ class Task:
             module.fail_json(msg=missing_required_lib(error.library, reason=error.reason), **failure)
         except Refused as error:
             module.fail_json(msg=str(error), **{**failure, **error.result})
-        except CsarError as error:
-            module.fail_json(msg=printable(str(error)), **failure)
-        except OSError as error:
-            cause = CsarError(error.strerror or str(error), _REMEDIES.get(error.errno or 0, ""), path=error.filename)
-            module.fail_json(msg=printable(str(cause)), **failure)
+        except (CsarError, OSError) as error:
+            module.fail_json(msg=explain(error), **failure)
         else:
             self._warn(result)
             module.exit_json(**result)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import trees, zips
+from tests.support import judges, trees, zips
 from tests.support.modules import fail, run
 from tests.support.packages import built, signed
 
@@ -48,6 +48,13 @@ def test_nothing_is_unpacked_from_a_package_that_fails(arguments):
     zips.edit("main.csar", {SCRIPT: "changed"})
     assert not fail("extract", **arguments, include=["Files"])["intact"]
     assert not os.path.exists("out")
+
+
+def test_a_name_that_is_too_long_stops_it_before_any_write_and_leaves_the_verdict(pki):
+    files = zips.relisted({**zips.members(built()), f"z/{'n' * 300}": b"x"})
+    package = zips.write_zip("long.csar", judges.signed_by_openssl(files, pki.ec))
+    result = fail("extract", src=package, dest="out", **pki.trust)
+    assert "too long" in result["msg"] and result["trusted"] and not os.path.exists("out")
 
 
 def test_a_wrappers_extra_files_stay_in_it(pki):

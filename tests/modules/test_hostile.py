@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from tests.support import judges, trees, zips
+from tests.support.excess import PAST_A_LIMIT
 from tests.support.modules import facts, fail, rules
 from tests.support.packages import META, built, signed, unsigned_verdict
 from tests.support.zips import Forged, deflated, forge
@@ -16,6 +17,10 @@ MAIN = "Definitions/main.yaml"
 GOOD = Forged("main.yaml", trees.descriptor().encode())
 HIDDEN = forge([Forged("hidden.sh", b"evil")]).split(b"PK\x01\x02")[0]
 SECOND_NAME = struct.pack("<HHBI", 0x7075, 9, 1, zlib.crc32(b"a")) + b"evil"
+ASI_LINK = struct.pack("<HHIHIHH", 0x756E, 14, 0, 0o120777, 0, 0, 0)
+LIBARCHIVE_LINK = struct.pack("<HHBHI", 0x6C78, 7, 5, 0x314, 0o120777 << 16)
+WIDE_DESCRIPTOR = b"PK\x07\x08" + struct.pack("<IQQ", 0, 2, 0)
+WRAPPED = [Forged("a.csar", forge([GOOD])), Forged("a.cms")]
 AMBIGUOUS, UNSAFE, PROFILE = "archive.ambiguous", "archive.unsafe-member", "archive.profile"
 
 ARCHIVES = {
@@ -38,7 +43,15 @@ ARCHIVES = {
     "two zips": (AMBIGUOUS, forge([Forged("a")]) + forge([GOOD])),
     "directory with content": (AMBIGUOUS, forge([GOOD, Forged("d/", b"content")])),
     "two packages in a wrapper": (AMBIGUOUS, forge([Forged("a.csar", forge([GOOD])), Forged("b.csar", forge([GOOD])), Forged("a.cms")])),
-    "wrapper and CSAR at once": (AMBIGUOUS, forge([GOOD, Forged("a.csar", forge([GOOD])), Forged("a.cms")])),
+    "wrapper and CSAR at once": (AMBIGUOUS, forge([GOOD, *WRAPPED])),
+    "wrapper with a descriptor named like litter": (AMBIGUOUS, forge([*WRAPPED, Forged("._main.yaml")])),
+    "version that unzip drops": (AMBIGUOUS, forge([*WRAPPED, Forged("a.csar;1")])),
+    "ending that Windows drops": (AMBIGUOUS, forge([GOOD, Forged("d/a"), Forged("d /a.")])),
+    "needless wide descriptor": (AMBIGUOUS, forge([Forged("a", packed=deflated(b""), flags=8), Forged("b", before=WIDE_DESCRIPTOR), GOOD])),
+    "volume label": (AMBIGUOUS, forge([GOOD, Forged("a", dos=8)])),
+    "second attributes": (AMBIGUOUS, forge([GOOD, Forged("a", b"/etc", local={"extra": LIBARCHIVE_LINK})])),
+    "link in an extra field": (UNSAFE, forge([GOOD, Forged("a", b"/etc", mode=0, extra=ASI_LINK)])),
+    "file named dot": (UNSAFE, forge([GOOD, Forged("a/.", b"x")])),
     "parent": (UNSAFE, forge([GOOD, Forged("a/../../b")])),
     "parent with backslash": (UNSAFE, forge([GOOD, Forged("..\\b")])),
     "absolute": (UNSAFE, forge([GOOD, Forged("/tmp/b")])),
@@ -70,22 +83,10 @@ def test_the_forge_itself_makes_good_zips():
     assert unsigned_verdict("good.csar")["valid"]
 
 
-LAUGHS = "a0: &a0 [x, x]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}]\n" for n in range(60))
-CHAIN = {f"Definitions/{n}.yaml": f"imports: [{n + 1}.yaml]\n" for n in range(80)}
-PAST_A_LIMIT = {
-    "descriptor_nodes": {MAIN: LAUGHS},
-    "descriptor_depth": {MAIN: "a: " + "[" * 100_000},
-    "descriptor_size": {MAIN: "#" * 17_000_000},
-    "import_depth": {MAIN: "imports: [0.yaml]\n", **CHAIN},
-    "manifest_lines": {"main.mf": "\n" * 3_000_000},
-    "signature_size": {"Scripts/install.sh.sig.cms": "A" * 5_000_000},
-}
-
-
 @pytest.mark.parametrize("limit", PAST_A_LIMIT)
 def test_default_limits(limit):
-    result = unsigned_verdict(zips.edit(built(), PAST_A_LIMIT[limit]))
-    assert rules(result) == {"limit.exceeded"} and f"limits.{limit}" in result["msg"]
+    result = unsigned_verdict(zips.edit(built(), PAST_A_LIMIT[limit]()))
+    assert rules(result) == {"limit.exceeded"} and f"limits.{limit.split()[0]}." in result["msg"]
 
 
 @pytest.mark.parametrize(
@@ -140,3 +141,11 @@ def test_references_outside_the_package_are_never_opened(web, nfvo):
 def test_control_characters_do_not_reach_the_terminal():
     result = unsigned_verdict(zips.edit(built(), {META: "Entry-Definitions: \x1b[2J\u202egone.yaml\n"}))
     assert "\\x1b[2J\\u202egone.yaml" in result["msg"] and "\x1b" not in result["msg"]
+
+
+def test_a_cms_of_countless_values_is_given_up_on():
+    endless = b"\x30\x80\x30\x80" + b"\x05\x00" * 3000
+    result = unsigned_verdict(zips.edit(built(), {"a.enc.cms": endless}))
+    assert [finding["message"] for finding in result["findings"] if finding["rule"] == "encrypted.format"] == [
+        "the ASN.1 structure is malformed"
+    ]

@@ -31,6 +31,37 @@ def test_a_tampered_package_is_not_signed_again(pki, option, check, changes, rul
     assert trees.read(".") == before
 
 
+def test_a_signature_that_no_longer_matches_is_replaced_only_on_request(pki):
+    files = zips.members(signed(pki.ec))
+    signature = b"".join(files["main.mf"].partition(b"-----BEGIN")[1:])
+    stripped = zips.relisted({**files, SCRIPT: b"changed"})
+    wrapper = zips.members(signed(pki.ec, "main.csar", option=2))
+    changed = {
+        "main.mf": {**stripped, "main.mf": stripped["main.mf"] + signature},
+        f"{SCRIPT}.sig.cms": stripped,
+        "main.cms": {**wrapper, "main.csar": zips.zip_bytes(files)},
+    }
+    for path, members in changed.items():
+        options = {"src": zips.write_zip("changed.zip", members), "dest": "out.csar", **pki.ec.signing}
+        assert paths(fail("sign", **options), "signature.replaced-invalid") == [path]
+        run("sign", **options, ignore=["signature.replaced-invalid"])
+        assert run("verify", path="out.csar", **pki.trust)["trusted"]
+
+
+def test_a_vendors_file_that_is_named_like_a_sibling_certificate_stays(pki):
+    package = signed(pki.ec, built({"Files/tls.conf": "on", "Files/tls.cert": pki.tls.path.read_bytes()}))
+    assert not run("sign", src=package, **pki.ec.signing)["changed"]
+    assert zips.members(signed(pki.rsa, package))["Files/tls.cert"] == pki.tls.path.read_bytes()
+    assert not run("build", src="src", dest=package)["changed"]
+
+
+@pytest.mark.parametrize(("place", "said"), [("../../evil.cert", "climbs out"), (SCRIPT, "no certificate file")])
+def test_the_certificate_is_not_written_where_a_package_says(pki, place, said):
+    files = zips.members(built())
+    zips.write_zip("main.csar", zips.relisted({**files, META: files[META] + f"ETSI-Entry-Certificate: {place}\n".encode()}))
+    assert said in fail("sign", src="main.csar", **pki.ec.signing)["msg"]
+
+
 def test_a_wrong_digest_of_the_rewritten_meta_is_refused(pki):
     zips.edit(built(), {META: zips.members("main.csar")[META] + b"Added: line\n"})
     assert paths(fail("sign", src="main.csar", **pki.ec.signing), "digest.mismatch") == [META]

@@ -34,6 +34,12 @@ TAMPERING = {
     "added litter": (lambda files: {"__MACOSX/._x": "x"}, "file.unlisted", "__MACOSX/._x"),
     "copied with its signature": (lambda files: {"b": files[LOG], "b.sig.cms": files[f"{LOG}.sig.cms"]}, "file.unlisted", "b"),
     "removed": (lambda files: {SCRIPT: None}, "file.missing", SCRIPT),
+    "replaced by a folder": (lambda files: {SCRIPT: None, f"{SCRIPT}/": ""}, "file.missing", SCRIPT),
+    "text between two BEGIN lines": (
+        lambda files: {"main.mf": files["main.mf"].replace(BEGIN, BEGIN + b"\nSource: x\n" + BEGIN)},
+        "manifest.trailing-data",
+        "main.mf",
+    ),
     "manifest edited": (lambda files: {"main.mf": files["main.mf"].replace(b"Acme", b"Evil")}, "signature.invalid", "main.mf"),
     "manifest signature stripped": (lambda files: {"main.mf": files["main.mf"].split(BEGIN)[0]}, "signature.missing", "main.mf"),
     "manifest signature swapped": (
@@ -144,6 +150,20 @@ def test_an_expired_intermediate(pki):
 def test_crls(pki, crls, errors):
     result = attempt("verify", path=signed(pki.ec), crls=crls(pki), **pki.trust)
     assert (rules(result, "error"), result["trusted"]) == (errors, not errors)
+
+
+@pytest.mark.parametrize("listed", [("root", "intermediate"), ("intermediate",), ("root", "intermediate", "ec")])
+def test_listing_a_certificate_does_not_undo_its_revocation(pki, listed):
+    roots = [getattr(pki, name).path for name in listed]
+    assert run("verify", path=signed(pki.ec), trusted_roots=roots, crls=[pki.crl(pki.root), pki.crl(pki.intermediate)])["trusted"]
+    assert rules(refused(pki, trusted_roots=roots, crls=[pki.crl(pki.root, [pki.intermediate])]), "error") == {"trust.revoked"}
+
+
+def test_of_several_signers_the_trusted_one_is_named(pki):
+    by_openssl(pki.foreign, "-signer", pki.ec.path, "-inkey", pki.ec.key_path, "-certfile", pki.intermediate.path)
+    for root, signer in ((pki.root, pki.ec), (pki.foreign_root, pki.foreign)):
+        result = run("verify", path="main.csar", trusted_roots=[root.path])
+        assert result["signatures"][0]["signer"]["subject"] == signer.subject and signer.subject in result["summary"][0]
 
 
 def test_allowed_signers(pki):

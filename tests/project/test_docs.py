@@ -41,7 +41,7 @@ def test_conformance_names_real_rules_and_tests():
 
 
 def test_security_page_lists_the_limits():
-    units = {"": 1, "MiB": 1 << 20, "GiB": 1 << 30, "TiB": 1 << 40}
+    units = {"": 1, "KiB": 1 << 10, "MiB": 1 << 20, "GiB": 1 << 30, "TiB": 1 << 40}
     rows = re.findall(r"(?m)^\| `(\w+)` \| ([\d,]+) ?(\w*) \|", page("security.md"))
     assert {name: int(number.replace(",", "")) * units[unit] for name, number, unit in rows} == vars(Limits())
 

@@ -242,6 +242,9 @@ CASES = {
     "signature.missing": Case(sealed(2), files({"main.cms": None})),
     "signature.naming": Case(sealed(), rename(f"{SCRIPT}.sig.cms", "Scripts/install.sig.cms")),
     "signature.orphan": Case(sealed(), rename(f"{SCRIPT}.sig.cms", "nothing.sig.cms")),
+    "signature.replaced-invalid": Case(
+        lambda pki: Subject(pki, signed(pki.ec), "sign", **pki.ec.signing), swap(MANIFEST, "Router", "Rooter")
+    ),
     "signature.snapshot-unwrapped": Case(
         lambda pki: Subject(pki, signed(pki.ec, SNAPSHOT(pki).path)), instead(lambda subject: signed(subject.pki.ec, "main.csar", option=1))
     ),

@@ -56,7 +56,7 @@ class Forged:
         self.packed = data if packed is None else packed
         self.before = before
         fields = {"name": as_bytes(name), "flags": 0, "method": 0 if packed is None else 8, "crc": zlib.crc32(data), "extra": b""}
-        fields.update({"size": len(data), "packed_size": len(self.packed), "mode": 0o100644, **both})
+        fields.update({"size": len(data), "packed_size": len(self.packed), "mode": 0o100644, "dos": 0, **both})
         self.local, self.central = {**fields, **(local or {})}, {**fields, **(central or {})}
 
 
@@ -71,7 +71,9 @@ def forge(entries, *, disk=0):
         body += entry.before
         offset, central = entry.central.get("offset", len(body)), entry.central
         body += b"PK\x03\x04" + _common(entry.local) + entry.local["name"] + entry.local["extra"] + entry.packed
-        directory += b"PK\x01\x02\x14\x03" + _common(central) + struct.pack("<HHHII", 0, 0, 0, central["mode"] << 16, offset)
+        directory += (
+            b"PK\x01\x02\x14\x03" + _common(central) + struct.pack("<HHHII", 0, 0, 0, central["mode"] << 16 | central["dos"], offset)
+        )
         directory += central["name"] + central["extra"]
     return body + directory + struct.pack("<4sHHHHIIH", b"PK\x05\x06", disk, disk, len(entries), len(entries), len(directory), len(body), 0)
 

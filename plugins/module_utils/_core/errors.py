@@ -2,7 +2,17 @@
 
 from __future__ import annotations
 
+import errno
 from typing import Any
+
+from .text import printable
+
+_REMEDIES = {
+    errno.ENOENT: "Check the path, which is on the managed host.",
+    errno.EACCES: "Check the permissions, or use become.",
+    errno.ENOSPC: "Free some space; the old output is unchanged.",
+    errno.EDQUOT: "Free some space; the old output is unchanged.",
+}
 
 
 class CsarError(Exception):
@@ -18,6 +28,13 @@ class CsarError(Exception):
     def __str__(self) -> str:
         place = "" if self.path is None else f"{self.path}: " if self.line is None else f"{self.path}:{self.line}: "
         return f"{place}{self.message}. {self.hint}".rstrip()
+
+
+def explain(error: CsarError | OSError) -> str:
+    """The `msg` of a failed task."""
+    if isinstance(error, OSError):
+        error = CsarError(error.strerror or str(error), _REMEDIES.get(error.errno or 0, ""), path=error.filename)
+    return printable(str(error))
 
 
 class UsageError(CsarError):
@@ -63,7 +80,7 @@ class RemoteError(CsarError):
 
 
 class Refused(CsarError):
-    """The rules found errors. `result` holds what the task returns beside the message."""
+    """A failure that comes with findings. `result` holds what the task returns beside the message."""
 
     def __init__(self, message: str, result: dict[str, Any]) -> None:
         super().__init__(message)

@@ -67,6 +67,13 @@ def split_lines(text: str) -> list[str]:
     return text.replace("\r\n", "\n").replace("\r", "\n").split("\n")
 
 
+def count_line_ends(data: bytes) -> int:
+    """As `split_lines` would find them, without decoding."""
+    encoding = detect_encoding(data)[0]
+    line_feeds, returns = data.count(b"\n"), data.count(b"\r")
+    return line_feeds + returns - (returns and data.count("\r\n".encode(encoding)))
+
+
 def unquote(value: str) -> str:
     if len(value) >= 2 and value[0] == value[-1] and value[0] in "'\"" and value[0] not in value[1:-1]:
         return value[1:-1]

@@ -51,7 +51,7 @@
     use_proxy: "{{ onboard_use_proxy | default(omit) }}"
   loop: "{{ preflight_results | rejectattr('kind', 'eq', 'nsd') | list + preflight_results | selectattr('kind', 'eq', 'nsd') | list }}"
   loop_control:
-    label: "{{ item.path }}"
+    label: "{{ item.path | to_json }}"
   register: onboard_publications
   failed_when: false
 

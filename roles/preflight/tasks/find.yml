@@ -7,6 +7,8 @@
     get_mime: false
     get_attributes: false
   loop: "{{ [preflight_packages] | flatten }}"
+  loop_control:
+    label: "{{ item | to_json }}"
   register: preflight_named
   failed_when: false
 

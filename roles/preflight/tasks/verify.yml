@@ -20,6 +20,8 @@
     fetch_external: "{{ preflight_fetch_external | default(omit) }}"
     fetch_ca_path: "{{ preflight_fetch_ca_path | default(omit) }}"
   loop: "{{ preflight_share }}"
+  loop_control:
+    label: "{{ item | to_json }}" # a stranger's file name may hold terminal commands
   register: preflight_verified
   failed_when: false
 

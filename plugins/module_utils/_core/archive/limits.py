@@ -13,6 +13,8 @@ TIB = 1 << 40
 
 # Below this, expansion does no harm, and an empty disk image in a deflated wrapper reaches any ratio.
 EXPANSION_ALLOWANCE = GIB
+# A signature with a long chain stays below this. A larger one carries content, which is held in memory.
+LARGE_SIGNATURE = 32 << 10
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,9 @@ class Limits:
     expansion: int = 2000  # one round of deflate stops at 1032:1
     manifest_size: int = 128 * MIB
     manifest_lines: int = 2_500_000
+    manifest_line_size: int = MIB // 4
+    manifest_sources: int = 750_000  # a file in a non-MANO set has two
+    meta_keys: int = 1000
     descriptor_size: int = 16 * MIB
     descriptor_files: int = 1000
     descriptor_depth: int = 100
@@ -32,6 +37,7 @@ class Limits:
     import_depth: int = 50
     signature_size: int = 4 * MIB
     signatures_size: int = GIB
+    large_signatures_size: int = 32 * MIB
     signers: int = 8
     certificates: int = 64
     chain_length: int = 10

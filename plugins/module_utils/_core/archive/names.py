@@ -12,6 +12,7 @@ from ..text import CONTROL_CHARACTER
 from .limits import Limits
 
 _ABSOLUTE = re.compile(r"/|[A-Za-z]:/")
+_VMS_VERSION = re.compile(r";[0-9]*$")  # unzip drops it, as Windows drops trailing dots and blanks
 _DESKTOP_LITTER = re.compile(r"(?:^|/)(?:__MACOSX(?:/|$)|(?:\._[^/]*|\.DS_Store|Thumbs\.db|[Dd]esktop\.ini)$)")
 
 
@@ -38,7 +39,9 @@ def safe_name(written: str) -> str:
 
 
 def fold(name: str) -> str:
-    """Equal for names that a case-insensitive or normalising file system takes for one."""
+    """Equal for names that an unpacker or a file system takes for one."""
+    if ";" in name or "./" in name or " /" in name or name.endswith((".", " ")):
+        name = "/".join(_VMS_VERSION.sub("", part).rstrip(". ") or part for part in name.split("/"))
     if name.isascii():
         return name.lower()
     return unicodedata.normalize("NFD", unicodedata.normalize("NFD", name).casefold())
@@ -53,7 +56,11 @@ def check_distinct(files: Iterable[str], directories: Collection[str], limits: L
     def take(name: str) -> None:
         key = fold(name)
         if key in taken:
-            cause = "occurs twice" if taken[key] == name else f"differs from {taken[key]} only in case or Unicode form"
+            cause = (
+                "occurs twice"
+                if taken[key] == name
+                else f"differs from {taken[key]} only in case, Unicode form or an ending that unpacking drops"
+            )
             raise AmbiguousArchive(f"the name {cause}", path=name)
         taken[key] = name
 

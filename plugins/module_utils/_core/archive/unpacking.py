@@ -29,6 +29,7 @@ class Unpacked(NamedTuple):
 def unpack_into(dest: str, files: Sequence[Unpacked], folders: Collection[str], options: WriteOptions) -> tuple[dict[str, bool], bool]:
     """Return the files that are written, with whether each was there before, and whether anything changes."""
     wanted = sorted({*folders, *folders_of(file.name for file in files)})
+    _check_lengths(dest, [*wanted, *(file.name for file in files)])
     absent = [name for name in ("", *wanted) if not _is_real_folder(os.path.join(dest, name).rstrip("/") or "/")]
     stale = [file for file in files if not _is_current(os.path.join(dest, file.name), file)]
     written = {file.name: os.path.lexists(os.path.join(dest, file.name)) for file in stale}
@@ -42,6 +43,18 @@ def unpack_into(dest: str, files: Sequence[Unpacked], folders: Collection[str], 
             _install(dest, stale, absent, options)
     changes = [_set_attributes(os.path.join(dest, file.name), file, options) for file in files if file.name not in written]
     return written, bool(stale or absent or any(changes))
+
+
+def _check_lengths(dest: str, names: Iterable[str]) -> None:
+    """Staged files have short names, so a name that is too long would fail only after others were moved in."""
+    nearest = dest
+    while not os.path.exists(nearest):
+        nearest = os.path.dirname(nearest)
+    longest_name, longest_path = os.pathconf(nearest, "PC_NAME_MAX"), os.pathconf(nearest, "PC_PATH_MAX")
+    for name in names:
+        path = os.fsencode(os.path.join(dest, name))
+        if 0 < longest_name < len(os.path.basename(path)) or 0 < longest_path <= len(path):
+            raise UsageError("the name is too long for this file system", "Leave it out with include.", path=name)
 
 
 def _is_real_folder(path: str) -> bool:

@@ -147,11 +147,12 @@ def _member(record: tuple[int, ...], raw_name: bytes, extra: bytes, remarks: Rem
         raise UnsupportedArchive(f"the member is compressed with {_METHODS.get(method, f'method {method}')}", path=name)
     if disk not in (0, zf.FULL16):
         raise UnsupportedArchive("the zip is split into several volumes", path=name)
-    if stat.S_IFMT(mode) in _SPECIAL_FILES:
-        raise UnsafeMember(f"the member is a {_SPECIAL_FILES[stat.S_IFMT(mode)]}", path=name)
+    _refuse_special(mode, fields, name)
+    if attributes & zf.DOS_VOLUME_LABEL:
+        raise AmbiguousArchive("the member is marked as a volume label, which unzip skips", path=name)
     if size and (is_directory or stat.S_ISDIR(mode) or attributes & zf.DOS_DIRECTORY):
         raise AmbiguousArchive("a directory entry has content", path=name)
-    if not name and not is_directory:
+    if not is_directory and (not name or written.endswith(("/.", "\\."))):
         raise UnsafeMember("a file has no name", path=written)
     if method == zf.STORED and size != packed_size:
         raise AmbiguousArchive("a stored member has two different sizes", path=name)
@@ -168,6 +169,15 @@ def _member(record: tuple[int, ...], raw_name: bytes, extra: bytes, remarks: Rem
     )
 
 
+def _refuse_special(mode: int, fields: dict[int, bytes], name: str) -> None:
+    """Two extra fields carry a mode of their own, which unzip and libarchive prefer to the directory's."""
+    if zf.LIBARCHIVE_EXTRA in fields:
+        raise AmbiguousArchive("the member has a second set of attributes", path=name)
+    for each in (mode, int.from_bytes(fields.get(zf.ASI_UNIX_EXTRA, b"")[4:6], "little")):
+        if stat.S_IFMT(each) in _SPECIAL_FILES:
+            raise UnsafeMember(f"the member is a {_SPECIAL_FILES[stat.S_IFMT(each)]}", path=name)
+
+
 def _extra_fields(extra: bytes, raw_name: bytes) -> dict[int, bytes]:
     fields: dict[int, bytes] = {}
     at = 0
@@ -176,8 +186,8 @@ def _extra_fields(extra: bytes, raw_name: bytes) -> dict[int, bytes]:
         at += zf.EXTRA.size + length
         if at > len(extra):
             raise DamagedArchive("an extra field is cut short", path=raw_name.decode("utf-8", "replace"))
-        if tag in fields and tag in (zf.ZIP64_EXTRA, zf.UNICODE_PATH_EXTRA):
-            raise AmbiguousArchive("the member has two sizes or two names", path=raw_name.decode("utf-8", "replace"))
+        if tag in fields and tag in (zf.ZIP64_EXTRA, zf.UNICODE_PATH_EXTRA, zf.ASI_UNIX_EXTRA):
+            raise AmbiguousArchive("the member has two sizes, names or modes", path=raw_name.decode("utf-8", "replace"))
         fields[tag] = extra[at - length : at]
     return fields
 
@@ -240,6 +250,7 @@ def _read_local(source: Source, member: zf.Member, raw_name: bytes) -> int:
     fields = _extra_fields(source.read(member.offset + len(header), extra_length), raw_name) if extra_length else {}
     if fields:
         size, packed_size = _widen([size, packed_size], fields, member.name)
+        _refuse_special(0, fields, member.name)
         second = _unicode_path(raw_name, fields)
         if second is not None and safe_name(second) != member.name:
             raise _disagrees("name", member)
@@ -252,14 +263,15 @@ def _read_local(source: Source, member: zf.Member, raw_name: bytes) -> int:
         return end
     if any(value not in (0, expected) for value, expected in zip(local, central)):
         raise _disagrees("CRC or size", member)
-    return end + _descriptor_length(source, end, member)
+    return end + _descriptor_length(source, end, member, announces_zip64=zf.ZIP64_EXTRA in fields)
 
 
-def _descriptor_length(source: Source, offset: int, member: zf.Member) -> int:
-    """Writers differ on the magic and on the width of the sizes. The longest form that fits is meant."""
+def _descriptor_length(source: Source, offset: int, member: zf.Member, *, announces_zip64: bool) -> int:
+    """Writers differ on the magic. Wide sizes need a reason, or a streaming reader would stop at their surplus bytes."""
     found = source.read(offset, max(0, min(24, source.size - offset)))
-    forms = [struct.pack("<IQQ", member.crc, member.packed_size, member.size)]
-    if max(member.size, member.packed_size) <= zf.FULL32:
+    largest = max(member.size, member.packed_size)
+    forms = [struct.pack("<IQQ", member.crc, member.packed_size, member.size)] if announces_zip64 or largest >= zf.FULL32 else []
+    if largest <= zf.FULL32:
         forms.append(struct.pack("<III", member.crc, member.packed_size, member.size))
     for form in (*(zf.DESCRIPTOR_MAGIC + form for form in forms), *forms):
         if found.startswith(form):

@@ -80,7 +80,7 @@ class Draft:
             elif problem.rule in (descriptor.ENCODING, manifest.NOT_UTF8):
                 yield problem._replace(level=WARNING)
         for entry, name in existing.listed:
-            if name is None and not self._contents.directory(entry.source) and entry.source != tosca_meta.PATH:
+            if name is None and not existing.lists_a_folder(entry) and entry.source != tosca_meta.PATH:
                 yield files.MISSING(f"{existing.manifest_path} in src lists this file, which is not packed", entry.source, level=WARNING)
         for block in existing.meta.blocks if existing.meta else ():
             if not (is_uri(block.name) or self._contents.file(block.name)):

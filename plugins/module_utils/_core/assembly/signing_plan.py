@@ -16,7 +16,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 from ..archive.digests import SHA256, SHA512, SPECIFIED, new_hash
-from ..archive.names import check_distinct
+from ..archive.names import check_distinct, safe_name
 from ..crypto import pem
 from ..crypto.keys import Identity
 from ..crypto.signing import CmsSigner
@@ -31,7 +31,7 @@ from ..package.signature_names import SIGNATURE_SUFFIX, STEM_ONLY, naming_scheme
 from ..package.signatures import Signatures
 from ..package.survey import Survey
 from .output import digest_of_bytes
-from .signer_files import files_of_signer, package_signer
+from .signer_files import files_of_signer, is_for_certificates, package_signer
 
 
 class SigningStyle(NamedTuple):
@@ -85,7 +85,13 @@ class SigningPlan:
 
     def _place_certificate(self) -> None:
         """A third party that relied on the package-wide certificate gets a copy beside its artifact."""
-        contents, place = self._package.contents, self._package.certificate_place
+        contents, place = self._package.contents, safe_name(self._package.certificate_place)
+        if not is_for_certificates(place, self._signatures):
+            raise UsageError(
+                f"the package's certificate is declared as {place}, which is no certificate file",
+                "Correct ETSI-Entry-Certificate, or remove it.",
+                path=self._package.meta_path,
+            )
         for signature in self.kept:
             claimed = self._signatures.claimed_signer(signature)
             if claimed is not None and claimed.found_in == place:

@@ -13,6 +13,7 @@ from . import ber, pem
 
 _BODY_START = re.compile(rb"-----BEGIN (?:CMS|PKCS7)-----|application/(?:x-)?pkcs7-mime.{0,1000}?\r?\n\r?\n", re.DOTALL)
 _DEEPEST = 8
+_MOST_SMALL_VALUES = 2000
 
 
 def _binary(chunks: Iterable[bytes]) -> Iterator[bytes]:
@@ -48,6 +49,7 @@ class BerStream:
         self._buffer = b""
         self._at = 0
         self._position = 0
+        self._small_values = 0
 
     def _peek(self, size: int) -> bytes:
         while len(self._buffer) - self._at < size:
@@ -86,7 +88,8 @@ class BerStream:
         """Read a whole value that is no artifact: it must fit one chunk."""
         tag, start = self.next_tag(), self._position
         end = self.enter(tag)
-        if depth > _DEEPEST or (end or 0) - start > CHUNK:
+        self._small_values += 1
+        if depth > _DEEPEST or (end or 0) - start > CHUNK or self._small_values > _MOST_SMALL_VALUES:
             raise ber.malformed()
         if end is not None:
             contents = self._take(end - self._position)

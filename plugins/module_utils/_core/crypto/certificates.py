@@ -65,6 +65,13 @@ class Certificate:
     def self_signed(self) -> bool:
         return self.subject == self.issuer
 
+    def is_issued_by(self, issuer: Certificate) -> bool:
+        try:
+            self.parsed.verify_directly_issued_by(issuer.parsed)
+        except (ValueError, TypeError, exceptions.UnsupportedAlgorithm, exceptions.InvalidSignature):
+            return False
+        return True
+
     def summary(self) -> dict[str, str]:
         return {
             "subject": self.subject,
@@ -165,8 +172,8 @@ class RevocationList:
         except _parse_errors() as error:
             raise FormatError(f"the CRL is malformed ({error})", "Fetch it again from the CA.", path=origin) from error
 
-    def names(self, issuer: Certificate) -> bool:
-        return self._issuer == issuer.parsed.subject
+    def applies_to(self, certificate: Certificate) -> bool:
+        return self._issuer == certificate.parsed.issuer
 
     def is_signed_by(self, issuer: Certificate) -> bool:
         try:

@@ -44,6 +44,7 @@ class Doubt(Enum):
 
 
 class Assessment(NamedTuple):
+    signer: Certificate
     doubts: list[tuple[Doubt, str]]
 
     @property
@@ -85,7 +86,7 @@ class TrustPolicy:
     def assess(self, signer: Certificate, intermediates: Sequence[Certificate], algorithm: str) -> Assessment:
         key = (algorithm, signer.fingerprint, *(certificate.fingerprint for certificate in intermediates))
         if key not in self._assessed:
-            self._assessed[key] = Assessment(list(dict.fromkeys(self._doubts(signer, intermediates, algorithm))))
+            self._assessed[key] = Assessment(signer, list(dict.fromkeys(self._doubts(signer, intermediates, algorithm))))
         return self._assessed[key]
 
     def _doubts(self, signer: Certificate, intermediates: Sequence[Certificate], algorithm: str) -> Iterator[tuple[Doubt, str]]:
@@ -100,8 +101,8 @@ class TrustPolicy:
             for reason in (certificate.weak_signature(), issuer.weak_key()):
                 if reason is not None:
                     yield Doubt.WEAK, reason
-            if self._crls:
-                yield from self._revocation(certificate, issuer)
+        if path and self._crls:
+            yield from self._revocation_along(path)
         if self._allowed_signers and not any(_designates(entry, signer) for entry in self._allowed_signers):
             yield Doubt.NOT_ALLOWED, f"{signer.subject} (SHA-256 {signer.fingerprint}) is not among allowed_signers"
 
@@ -125,8 +126,20 @@ class TrustPolicy:
             reason = "OpenSSL cannot read a certificate"
         return [], (Doubt.UNANCHORED, f"{signer.subject} does not chain to a trusted root ({reason})")
 
+    def _revocation_along(self, path: list[Certificate]) -> Iterator[tuple[Doubt, str]]:
+        """A listed intermediate ends the path, but being listed does not undo its revocation."""
+        links = list(path)
+        while not links[-1].self_signed:
+            above = next((root for root in self._roots if root not in links and links[-1].is_issued_by(root)), None)
+            if above is None:  # no key is at hand to check these CRLs with, and believing them errs on the safe side
+                yield from _revoked(links[-1], [crl for crl in self._crls if crl.applies_to(links[-1])])
+                break
+            links.append(above)
+        for certificate, issuer in zip(links, links[1:]):
+            yield from self._revocation(certificate, issuer)
+
     def _revocation(self, certificate: Certificate, issuer: Certificate) -> Iterator[tuple[Doubt, str]]:
-        named = [crl for crl in self._crls if crl.names(issuer)]
+        named = [crl for crl in self._crls if crl.applies_to(certificate)]
         genuine = [crl for crl in named if crl.is_signed_by(issuer)]
         stale = {crl: crl.next_update for crl in genuine if crl.next_update is not None and crl.next_update < self._moment}
         if not named:
@@ -137,10 +150,14 @@ class TrustPolicy:
         if len(stale) == len(genuine):
             for crl, due in stale.items():
                 yield Doubt.CRL_UNUSABLE, f"the CRL {crl.origin} is stale: its next update was due on {format_time(due)}"
-        for crl in genuine:
-            revoked = crl.revocation_date(certificate)
-            if revoked is not None:
-                yield Doubt.REVOKED, f"the certificate of {certificate.subject} was revoked on {format_time(revoked)}"
+        yield from _revoked(certificate, genuine)
+
+
+def _revoked(certificate: Certificate, crls: Sequence[RevocationList]) -> Iterator[tuple[Doubt, str]]:
+    for crl in crls:
+        since = crl.revocation_date(certificate)
+        if since is not None:
+            yield Doubt.REVOKED, f"the certificate of {certificate.subject} was revoked on {format_time(since)}"
 
 
 def _for_openssl(certificate: Certificate) -> crypto.X509:

@@ -101,7 +101,7 @@ class SignatureBlock(NamedTuple):
     armored: bytes
     label: str
     line: int
-    followed_by_text: bool
+    has_unsigned_text: bool
 
 
 @dataclass

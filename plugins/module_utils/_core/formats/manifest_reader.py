@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from enum import Enum, auto
 
-from ..archive.limits import Limits
+from ..archive.limits import MIB, Limits
 from ..remarks import Quirk
-from ..text import UTF8, decode, detect_encoding, split_lines, unquote
+from ..text import UTF8, count_line_ends, decode, detect_encoding, split_lines, unquote
 from .manifest import BLOCK_KEYS, NON_MANO_KEY, ArtifactSet, Entry, Manifest, Pair, SignatureBlock
 
 _ATTRIBUTES = {name.lower(): attribute for attribute, name in BLOCK_KEYS.items()}
@@ -17,24 +17,40 @@ _COMMENT = re.compile(r"(?:^|\s)#")
 
 
 def parse_manifest(data: bytes, limits: Limits) -> Manifest:
-    limits.check("manifest_lines", max(data.count(b"\n"), data.count(b"\r")))
-    signed, label, rest = _cut_at_signature(data)
+    _check_limits(data, limits)
+    cut, label, encoding = _find_signature(data)
+    limits.check("signature_size", len(data) - cut)
+    signed = data[:cut]
     decoded = decode(signed)
     lines = split_lines(decoded.text)
-    limits.check("manifest_lines", len(lines) - 1)
     manifest = _Parser().parse(lines)
     manifest.encoding = decoded.encoding
     if decoded.oddity:
         manifest.remarks.add(Quirk.ENCODING, f"the file {decoded.oddity}")
     if label:
-        limits.check("signature_size", len(rest))
-        armored, end, after = rest.partition(f"-----END {label}-----")
-        manifest.signature = SignatureBlock(signed, (armored + end).encode(), label, len(lines), bool(after.strip(" \t\r\n")))
+        armored, end, after = data[cut:].decode(encoding, "replace").partition(f"-----END {label}-----")
+        # A PEM reader skips to the last BEGIN line, and with it whatever stands between two of them.
+        unsigned_text = bool(after.strip(" \t\r\n")) or armored.count("-----") > 2
+        manifest.signature = SignatureBlock(signed, (armored + end).encode(), label, len(lines), unsigned_text)
     return manifest
 
 
-def _cut_at_signature(data: bytes) -> tuple[bytes, str, str]:
-    """Return the signed bytes, the block's label and the text from the block on.
+def _check_limits(data: bytes, limits: Limits) -> None:
+    """On the bytes as stored, since decoding and splitting them takes several times their size."""
+    lines = count_line_ends(data)
+    limits.check("manifest_lines", lines)
+    start, reach = 0, limits.manifest_line_size + 1
+    while len(data) - start >= reach:
+        line_end = max(data.rfind(b"\n", start, start + reach), data.rfind(b"\r", start, start + reach))
+        limits.check("manifest_line_size", reach if line_end < 0 else 0)
+        start = line_end + 1
+    if lines >= limits.manifest_sources:
+        pieces = (data[at : at + MIB].translate(None, b" \t\0").lower() for at in range(0, len(data), MIB))
+        limits.check("manifest_sources", sum(piece.count(b"source:") for piece in pieces))
+
+
+def _find_signature(data: bytes) -> tuple[int, str, str]:
+    """Return where the block starts, its label and its encoding.
 
     The cut is made in the bytes as stored. A UTF-16 manifest may have an ASCII block appended to it.
     """
@@ -44,10 +60,7 @@ def _cut_at_signature(data: bytes) -> tuple[bytes, str, str]:
         for label in ("CMS", "PKCS7")
         if (at := data.find(f"-----BEGIN {label}-----".encode(encoding))) >= 0
     ]
-    if not cuts:
-        return data, "", ""
-    at, label, encoding = min(cuts)
-    return data[:at], label, data[at:].decode(encoding, "replace")
+    return min(cuts, default=(len(data), "", ""))
 
 
 class _Section(Enum):

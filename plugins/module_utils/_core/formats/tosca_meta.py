@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from ..archive.limits import Limits
 from ..remarks import Quirk, Remarks
-from ..text import decode, split_lines, unquote
+from ..text import count_line_ends, decode, split_lines, unquote
 from .manifest import Digest, Pair, read_digest
 
 PATH = "TOSCA-Metadata/TOSCA.meta"
@@ -108,12 +109,12 @@ def join_paths(paths: list[str]) -> str:
 
 
 def parse_tosca_meta(data: bytes, limits: Limits) -> ToscaMeta:
-    limits.check("descriptor_nodes", max(data.count(b"\n"), data.count(b"\r")))
+    limits.check("descriptor_nodes", count_line_ends(data))
     meta = ToscaMeta()
     decoded = decode(data)
     if decoded.oddity:
         meta.remarks.add(Quirk.ENCODING, f"the file {decoded.oddity}")
-    for block in _split_blocks(split_lines(decoded.text), meta.remarks):
+    for block in _split_blocks(split_lines(decoded.text), meta.remarks, limits):
         own = block
         if any(canonical_key(pair.name) in ("Name", "Source") for pair in block):
             own = [pair for pair in block if canonical_key(pair.name) in _BLOCK_0_KEYS]
@@ -122,6 +123,7 @@ def parse_tosca_meta(data: bytes, limits: Limits) -> ToscaMeta:
         if own and meta.pairs:
             meta.remarks.add(Quirk.ORDER, f"{own[0].name} is not in the first block", line=own[0].line)
         meta.pairs += own
+        limits.check("meta_keys", len(meta.pairs))
     _note_conflicts(meta.pairs, meta.remarks)
     for pair in meta.pairs:
         key = canonical_key(pair.name)
@@ -130,27 +132,26 @@ def parse_tosca_meta(data: bytes, limits: Limits) -> ToscaMeta:
     return meta
 
 
-def _split_blocks(lines: list[str], remarks: Remarks) -> list[list[Pair]]:
-    blocks: list[list[tuple[str, list[str], int]]] = [[]]
+def _split_blocks(lines: list[str], remarks: Remarks, limits: Limits) -> Iterator[list[Pair]]:
+    block: list[tuple[str, list[str], int]] = []
     starts_with_name = True  # else a tool sorted the keys, and Name is in the middle of its block
-    for number, raw in enumerate(lines, 1):
+    for number, raw in enumerate([*lines, ""], 1):
         text = raw.strip()
         key = _KEY.match(text)
-        if not text:
-            blocks.append([])
-        elif text[0] == "#" or text == "---":
+        if block and (not text or (key is not None and starts_with_name and canonical_key(key[1]) in ("Name", "Source"))):
+            yield [_pair(name, " ".join(parts).strip(), line) for name, parts, line in block]
+            block = []
+        if text.startswith("#") or text == "---":
             remarks.add_once(Quirk.DIALECT, "the file has comment lines", line=number)
         elif key is not None:
-            if not blocks[-1]:
+            if not block:
                 starts_with_name = canonical_key(key[1]) not in ("Algorithm", "Hash", "Content-Type")
-            elif starts_with_name and canonical_key(key[1]) in ("Name", "Source"):
-                blocks.append([])
-            blocks[-1].append((key[1], [text[key.end() :].strip()], number))
-        elif raw[0] in " \t" and blocks[-1]:
-            blocks[-1][-1][1].append(text)  # TOSCA continues a value on an indented line
-        else:
+            block.append((key[1], [text[key.end() :].strip()], number))
+            limits.check("meta_keys", len(block))
+        elif block and raw[0] in " \t":
+            block[-1][1].append(text)  # TOSCA continues a value on an indented line
+        elif text:
             remarks.add(Quirk.SYNTAX, f"the line {text[:80]!r} is not of the form 'name: value'", line=number)
-    return [[_pair(name, " ".join(parts).strip(), line) for name, parts, line in block] for block in blocks if block]
 
 
 def _pair(name: str, value: str, line: int) -> Pair:

@@ -22,6 +22,7 @@ Tree = Union[dict[str, "Tree"], list["Tree"], str, None]
 _NULLS = ("", "~", "null", "Null", "NULL")
 _TRAILING_BLANKS = re.compile(r"(?<![ \t])[ \t]+(?=\r|\n|$)")
 _NO_KEY = object()
+_TEXT_PER_NODE = 64  # what an alias of a long text costs
 
 
 def mapping(node: Tree, *keys: str) -> dict[str, Tree]:
@@ -88,8 +89,9 @@ def parse_yaml(text: str, budget: Budget) -> Tree:
             if isinstance(event, yaml.ScalarEvent):
                 budget.spend(1, 0)
                 value = None if not event.style and event.value in _NULLS else event.value
-                anchors[event.anchor] = (value, 1)
-                stack[-1].add(value, 1)
+                weight = 1 + len(event.value) // _TEXT_PER_NODE
+                anchors[event.anchor] = (value, weight)
+                stack[-1].add(value, weight)
             elif isinstance(event, yaml.CollectionStartEvent):
                 budget.spend(1, len(stack))
                 stack.append(_Frame({} if isinstance(event, yaml.MappingStartEvent) else [], event.anchor))

@@ -74,6 +74,7 @@ def origin(url: str) -> tuple[str, str, int]:
     try:
         parts = urlsplit(url)
         if parts.scheme in ("http", "https") and parts.hostname and "@" not in parts.netloc and not re.search(r"[^!-~]|\\", url):
+            parts.hostname.encode("idna")  # as the resolver will, which refuses an empty or overlong label
             return parts.scheme, parts.hostname, parts.port or (443 if parts.scheme == "https" else 80)
     except ValueError:
         pass

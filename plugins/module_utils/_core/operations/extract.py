@@ -14,7 +14,7 @@ from ..archive.names import check_distinct, is_desktop_litter
 from ..archive.source import FileSource
 from ..archive.unpacking import Unpacked, unpack_into
 from ..crypto.decryption import EncryptedArtifact
-from ..errors import FormatError, Refused, SourceChanged, UsageError, WrongKey
+from ..errors import CsarError, FormatError, Refused, SourceChanged, UsageError, WrongKey, explain
 from ..package.descriptors import ENCRYPTED_SUFFIX
 from ..package.opening import Delivery
 from ..text import printable
@@ -41,10 +41,15 @@ def extract(request: ExtractRequest, checks: CheckOptions, trusted: TrustOptions
         if not result["valid"] or delivery is None or evidence is None:
             raise Refused("\n".join(result["summary"]), result)
         digests = evidence.survey.digests(SHA256)
-        files = [_unpacked(delivery, name, digests[name], decrypt) for name in _selected(delivery, request.include)]
-        folders = [] if request.include else [name for name in delivery.archive.directories if not is_desktop_litter(name)]
-        check_distinct([file.name for file in files], folders, delivery.package.limits)
-        written, changed = unpack_into(dest, files, folders, options)
+        try:
+            files = [_unpacked(delivery, name, digests[name], decrypt) for name in _selected(delivery, request.include)]
+            folders = [] if request.include else [name for name in delivery.archive.directories if not is_desktop_litter(name)]
+            check_distinct([file.name for file in files], folders, delivery.package.limits)
+            written, changed = unpack_into(dest, files, folders, options)
+        except SourceChanged:
+            raise  # the verdict was on other bytes
+        except (CsarError, OSError) as error:
+            raise Refused(explain(error), result) from error
     result.update(changed=changed, dest=dest, files=[file.name for file in files], decrypted=[file.name for file in files if file.private])
     if options.diff and written:
         sides = {"before": [name for name, existed in written.items() if existed], "after": written}

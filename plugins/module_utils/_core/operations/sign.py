@@ -9,6 +9,7 @@ from datetime import datetime, timezone
 from typing import Any, NamedTuple
 
 from ..archive.atomic import WriteOptions, clear_leftovers, replacing, resolve_destination
+from ..archive.digests import checksum
 from ..archive.limits import Limits
 from ..archive.names import stem
 from ..archive.sinks import ComparingSink, Differs, FileSink, Sink
@@ -29,7 +30,7 @@ from ..package.survey import Survey
 from ..package.wrapper import Wrapper
 from ..rules import files, judge, manifest, meta, signatures, trust
 from ..rules.findings import Finding, Strictness
-from ..rules.rule import ERROR, WARNING, Problem
+from ..rules.rule import ERROR, Problem
 from .credentials import KeyOptions, open_identity
 
 
@@ -66,16 +67,18 @@ def _default_dest(delivery: Delivery, option: int) -> str:
     return path if option == 1 else os.path.splitext(path)[0] + ".zip"
 
 
-def _check_input(package: Package, found: Signatures) -> Iterator[Problem]:
-    """What signing would hide: it rewrites the manifest, lists every file and replaces the signature."""
+def _check_input(delivery: Delivery, found: Signatures) -> Iterator[Problem]:
+    """What signing would hide: it rewrites the manifest, lists every file and replaces the signatures."""
+    package = delivery.package
     if package.manifest_path is None:
         raise UsageError("the package has no manifest to sign", "Build it with csar_build.", path=package.file_name)
     for problem in (*meta.check_text(package), *manifest.check_text(package), *files.check_listing(package)):
         if problem.rule is files.UNLISTED or (problem.level is ERROR and problem.rule not in (files.NO_DIGEST, files.WEAK)):
             yield problem
     found.check_manifest()
-    for problem in signatures.check_matches(filter(None, [found.of_manifest])):
-        yield problem._replace(level=WARNING, hint="It is replaced; make sure that the package is the one you mean.")
+    if found.of_package is not None:
+        found.check(found.of_package, lambda algorithm: bytes.fromhex(checksum(delivery.archive.source, algorithm)))
+    yield from signatures.check_matches([found.of_package, found.of_manifest], signatures.REPLACED_INVALID)
 
 
 class _Signing:
@@ -88,10 +91,10 @@ class _Signing:
         self._dest = dest
         self._strictness = Strictness(request.ignore)
         package = delivery.package
-        self._found = Signatures(package)
+        self._found = Signatures(package, also=identity.certificates)
         self._problems = [
             *trust.check_own_certificates(identity.certificates, datetime.now(timezone.utc)),
-            *_check_input(package, self._found),
+            *_check_input(delivery, self._found),
         ]
         self._refuse_errors()
         self._survey = Survey([manifest_algorithm(package)])
@@ -106,7 +109,7 @@ class _Signing:
         made.check_manifest()
         self._problems += judge.check_structure(self._signed, request.nfvo)
         self._problems += signatures.check_form(self._signed, made.index)
-        self._problems += signatures.check_matches(filter(None, [made.of_manifest]))
+        self._problems += signatures.check_matches([made.of_manifest])
         self._problems += judge.check_signing_for(request.nfvo, self._signed, filter(None, [made.of_manifest]))
         self._refuse_errors()
         self._repacker = Repacker(delivery.archive, self._plan, self._signed, self._survey)
@@ -157,8 +160,11 @@ class _Signing:
         else:
             self._repacker.write_wrapper(sink, self._previous_wrapper_signature())
         package = self._delivery.package
-        check_artifact_signatures(package, self._found, self._survey, self._plan.kept)
+        # A signed manifest or wrapper has vouched for the old signer's artifact signatures already.
+        replaced = [] if package.security_option else [each for each in self._found.of_artifacts if each.path in self._plan.removed]
+        check_artifact_signatures(package, self._found, self._survey, [*self._plan.kept, *replaced])
         self._problems += [*judge.check_content(package, self._survey), *signatures.check_matches(self._plan.kept)]
+        self._problems += signatures.check_matches(replaced, signatures.REPLACED_INVALID)
         findings = self._refuse_errors()
         self._delivery.source.ensure_unchanged()
         return {"checksum": sink.finish().hex(), "size": sink.position, "findings": findings}

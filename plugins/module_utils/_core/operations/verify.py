@@ -99,14 +99,16 @@ def examine(
 
 
 def _report(found: Signatures, signature: Signature, assessment: Assessment | None) -> dict[str, Any]:
-    signer = signature.signers[0] if signature.signers else found.claimed_signer(signature)
+    """Of several signers, the one named is the one on whom `trusted` rests."""
+    claimed = None if assessment else found.claimed_signer(signature)
+    signer = assessment.signer if assessment else claimed and claimed.certificate
     return {
         "scope": signature.scope,
         "path": signature.path,
         "covers": signature.covers,
         "verified": signature.verified,
         "trusted": assessment is not None and assessment.trusted,
-        "signer": signer.certificate.summary() if signer else None,
+        "signer": signer.summary() if signer else None,
     }
 
 

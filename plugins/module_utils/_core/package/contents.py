@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import unicodedata
 from collections.abc import Collection, Iterator, Mapping
 from functools import cached_property
@@ -96,4 +97,6 @@ class Contents:
 
     def read(self, name: str, limit: str) -> bytes:
         self.limits.check(limit, self.files[name].size, name)
-        return b"".join(self.container.chunks(name))
+        whole = io.BytesIO()  # joining would hold a large manifest twice
+        whole.writelines(self.container.chunks(name))
+        return whole.getvalue()

@@ -98,6 +98,10 @@ class Package:
         """Each entry for a file in the package, with that file's name if it is there."""
         return [(entry, self.contents.file(entry.source)) for entry in self.manifest.entries if not is_uri(entry.source)]
 
+    def lists_a_folder(self, entry: Entry) -> bool:
+        """Some tools list folders too. An entry with a digest or a signature means a file, and no folder can take its place."""
+        return not (entry.hash or entry.signature) and self.contents.directory(entry.source) is not None
+
     @cached_property
     def external(self) -> list[Entry]:
         return [entry for entry in self.manifest.entries if is_uri(entry.source)]

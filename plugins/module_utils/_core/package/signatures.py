@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple, Optional
 
 from ..archive.digests import new_hash
+from ..archive.limits import LARGE_SIGNATURE
 from ..crypto.certificates import Certificate, distinct, load_certificates
 from ..crypto.signed_data import SignedData, SignerInfo, parse_signature
 from ..dependencies import CMS_LIBRARIES, require
@@ -50,9 +51,11 @@ class Signature:
 class Signatures:
     """Parses them at once, since they say which digests are needed; `check` follows when those are known."""
 
-    def __init__(self, package: Package, *, of_artifacts: bool = True) -> None:
+    def __init__(self, package: Package, *, of_artifacts: bool = True, also: Sequence[Certificate] = ()) -> None:
+        """`also` are certificates from outside the package, for a signer that checks its own earlier signatures."""
         self._package = package
-        self._size = 0
+        self._also = also
+        self._size = self._large_size = 0
         self._certificate_files: dict[tuple[Contents, str], list[Certificate]] = {}
         self.unreadable_certificates: dict[str, str] = {}
         self.index = SignatureIndex(package)
@@ -66,7 +69,7 @@ class Signatures:
             self.of_manifest = self._parse(Signature(MANIFEST, package.manifest_path, package.manifest_path), lambda: block.armored)
         if of_artifacts:
             files = package.contents.files
-            self._spend(sum(files[each.path].size for each in self.index.signatures if each.path in files))
+            self._spend([files[each.path].size for each in self.index.signatures if each.path in files])
             self.of_artifacts = [
                 self._load(Signature(ARTIFACT, each.path, each.artifact, each.certificate), package.contents)
                 for each in self.index.signatures
@@ -82,9 +85,11 @@ class Signatures:
         """The one that vouches for the whole. A wrapper without its signature has none: it was stripped."""
         return self.of_package if self._package.wrapper is not None else self.of_manifest
 
-    def _spend(self, size: int) -> None:
-        self._size += size
+    def _spend(self, sizes: list[int]) -> None:
+        self._size += sum(sizes)
+        self._large_size += sum(size for size in sizes if size > LARGE_SIGNATURE)
         self._package.limits.check("signatures_size", self._size)
+        self._package.limits.check("large_signatures_size", self._large_size)
 
     def _load(self, signature: Signature, contents: Contents) -> Signature:
         if signature.path not in contents.files:
@@ -107,7 +112,7 @@ class Signatures:
         if name is None or name not in contents.files:
             return []
         if (contents, name) not in self._certificate_files:
-            self._spend(contents.files[name].size)
+            self._spend([contents.files[name].size])
             loaded = []
             try:
                 loaded = load_certificates(contents.read(name, "signature_size"), name, contents.limits)
@@ -126,7 +131,10 @@ class Signatures:
             found += self._certificates_in(wrapper.contents, wrapper.certificate)
         if signature.scope == ARTIFACT and self.of_manifest is not None and self.of_manifest.parsed is not None:
             found += [(certificate, package.manifest_path) for certificate in self.of_manifest.parsed.certificates]
-        return found
+        return found + [(certificate, None) for certificate in self._also]
+
+    def certificates_in(self, name: str | None) -> list[Certificate]:
+        return [certificate for certificate, _name in self._certificates_in(self._package.contents, name)]
 
     def claimed_signer(self, signature: Signature) -> Signer | None:
         """Who the signature says made it. That proves nothing."""

@@ -42,7 +42,7 @@ def recognise_wrapper(contents: Contents, file_name: str) -> Wrapper | None:
     if not packages or find_meta(contents) or _ending_in(contents, (".mf",)):
         return None
     signature = _sibling(contents, packages[0], _SIGNATURE_SUFFIXES)
-    definitions = [name for name in contents.root_files if is_yaml(name)]
+    definitions = [name for name in contents.files if "/" not in name and is_yaml(name)]  # litter too, which other readers do not know
     if definitions and signature is None:
         return None
     if definitions:

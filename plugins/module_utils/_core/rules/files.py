@@ -90,7 +90,7 @@ def check_listing(package: Package) -> Iterator[Problem]:
         return
     vital = ERROR if package.security_option == 1 else None
     for entry, name in package.listed:
-        if name is None and not package.contents.directory(entry.source):
+        if name is None and not package.lists_a_folder(entry):
             missing = tidy(entry.source)
             yield MISSING(f"{missing} is listed in the manifest, but is not in the package", missing)
     for name, entries in entries_by_file(package).items():

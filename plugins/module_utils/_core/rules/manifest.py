@@ -50,7 +50,7 @@ TRAILING_DATA = Rule(
     "manifest.trailing-data",
     ERROR,
     clause("5.3", sol010="5.3"),
-    "Text follows the manifest's signature.",
+    "Text stands inside or after the manifest's signature.",
     "Nobody signed that text; ask for a new copy of the package.",
     waivable=False,
     breaks_integrity=True,
@@ -78,8 +78,8 @@ def check_text(package: Package) -> Iterator[Problem]:
     encoding = ENCODING if manifest.encoding == UTF8 else NOT_UTF8
     rules = {Quirk.SYNTAX: SYNTAX, Quirk.DIALECT: DIALECT, Quirk.ORDER: ORDER, Quirk.ENCODING: encoding}
     yield from from_remarks(manifest.remarks, rules, path)
-    if manifest.signature is not None and manifest.signature.followed_by_text:
-        yield TRAILING_DATA("there is text after the end of the signature", path, manifest.signature.line)
+    if manifest.signature is not None and manifest.signature.has_unsigned_text:
+        yield TRAILING_DATA("there is text inside or after the signature", path, manifest.signature.line)
 
 
 def check(package: Package) -> Iterator[Problem]:

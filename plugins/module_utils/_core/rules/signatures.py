@@ -8,7 +8,7 @@ from ..formats import tosca_meta
 from ..package.package import Package
 from ..package.signature_names import STEM_ONLY, SignatureIndex, naming_scheme
 from ..package.signatures import Signature, Signatures
-from .rule import ERROR, SHALL, WARNING, Problem, Rule, clause
+from .rule import ERROR, NO_CLAUSE, SHALL, WARNING, Problem, Rule, clause
 
 _OPTIONS = clause("5.1", sol010="5.1")
 _ARTIFACTS = clause("5.4", sol010="5.4")
@@ -28,6 +28,13 @@ INVALID = Rule(
     "Ask the vendor for a new copy; if the package is yours, build and sign it again.",
     waivable=False,
     breaks_integrity=True,
+)
+REPLACED_INVALID = Rule(
+    "signature.replaced-invalid",
+    ERROR,
+    NO_CLAUSE,
+    "When signing: a signature that would be replaced does not match, so the package changed after it was signed.",
+    "Build the package again; if you made the change yourself, waive this rule with ignore.",
 )
 MANIFEST_UNSIGNED = Rule(
     "signature.manifest-unsigned",
@@ -126,10 +133,10 @@ def _check_names(package: Package, index: SignatureIndex) -> Iterator[Problem]:
             yield NAMING(f"in a snapshot package, a {what} file keeps its artifact's extension", examples[STEM_ONLY])
 
 
-def check_matches(checked: Iterable[Signature]) -> Iterator[Problem]:
+def check_matches(checked: Iterable[Signature | None], rule: Rule = INVALID) -> Iterator[Problem]:
     for signature in checked:
-        if signature.problem is not None:
-            yield INVALID(f"the signature of {signature.covers} is not valid: {signature.problem}", signature.path)
+        if signature is not None and signature.problem is not None:
+            yield rule(f"the signature of {signature.covers} is not valid: {signature.problem}", signature.path)
 
 
 def check_certificates(package: Package, signatures: Signatures) -> Iterator[Problem]:
