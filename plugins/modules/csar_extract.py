@@ -89,8 +89,9 @@ signatures:
 """
 
 from ..module_utils._ansible import Task
-from ..module_utils._core.operations.credentials import KeyOptions, TrustOptions
 from ..module_utils._core.operations.extract import ExtractRequest, extract
+from ..module_utils._core.operations.key_options import KeyOptions
+from ..module_utils._core.operations.trust_options import TrustOptions
 from ..module_utils._core.operations.verify import NO_VERDICT, CheckOptions
 from ..module_utils._options import KEY, STRINGS, VERIFICATION, Spec
 

@@ -182,9 +182,8 @@ findings:
 """
 
 from ..module_utils._ansible import Task
-from ..module_utils._core.nfvo.auth import AuthOptions
-from ..module_utils._core.nfvo.http import Connection
-from ..module_utils._core.operations.publish import PublishRequest, publish
+from ..module_utils._core.nfvo.request import AuthOptions, Connection, PublishRequest
+from ..module_utils._core.operations.publish import publish
 from ..module_utils._options import LIMITS, Spec
 
 ARGUMENT_SPEC: Spec = {

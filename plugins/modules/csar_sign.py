@@ -117,7 +117,7 @@ findings:
 """
 
 from ..module_utils._ansible import Task
-from ..module_utils._core.operations.credentials import KeyOptions
+from ..module_utils._core.operations.key_options import KeyOptions
 from ..module_utils._core.operations.sign import SignRequest, sign
 from ..module_utils._options import KEY, LIMITS, PATHS, RULES, Spec
 

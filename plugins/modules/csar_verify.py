@@ -149,7 +149,7 @@ facts:
 """
 
 from ..module_utils._ansible import Task
-from ..module_utils._core.operations.credentials import TrustOptions
+from ..module_utils._core.operations.trust_options import TrustOptions
 from ..module_utils._core.operations.verify import NO_VERDICT, CheckOptions, VerifyRequest, verify
 from ..module_utils._options import VERIFICATION, Spec
 

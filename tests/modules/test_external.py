@@ -58,6 +58,12 @@ def test_redirects_must_stay_under_the_prefixes(pki, web, package):
         assert run("verify", path=package, fetch_external=[web.url, mirror.url], **pki.trust)["findings"] == []
 
 
+def test_a_redirect_to_a_malformed_host_is_a_finding(pki, web, package):
+    web.fault("GET", Reply(302, b"", {"Location": "http://a..invalid/"}))
+    assert rules(fail("verify", path=package, fetch_external=[web.url], **pki.trust)) == {"external.unreachable"}
+    assert "not plain http" in fail("publish", src=package, api="http", dest="http://a..invalid/")["msg"]
+
+
 def test_a_private_ca_for_fetching(pki):
     with WebServer(tls=pki.tls) as server:
         server.files[PATH] = IMAGE

@@ -47,6 +47,12 @@ def test_all_are_judged_before_the_play_fails(ansible, pki):
     assert ansible.fail(PREFLIGHT, **variables).changed == 0
 
 
+def test_a_file_name_cannot_command_the_terminal(ansible):
+    trees.write({"incoming/\x1b[2J.csar": ""}, ".")
+    output = ansible.fail(PREFLIGHT, preflight_packages="incoming").output
+    assert "[2J.csar" in output and "\x1b[2J" not in output
+
+
 def test_an_empty_catalogue_does_not_pass(ansible):
     os.mkdir("incoming")
     assert "No package was found" in ansible.fail(PREFLIGHT, "-e", "preflight_packages=incoming").output

@@ -10,12 +10,10 @@ import json
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..archive.atomic import PRIVATE, WriteOptions, write_if_different
 from ..archive.source import read_small_file
-from ..crypto.certificates import Certificate, distinct, load_certificates
-from ..crypto.encryption import Envelope
 from ..dependencies import CMS_LIBRARIES, require
 from ..errors import UsageError
 from ..package.descriptors import ENCRYPTED_SUFFIX
@@ -23,17 +21,21 @@ from ..package.survey import Survey
 from .request import BuildRequest
 from .tree import SourceFile, SourceTree
 
+if TYPE_CHECKING:  # cryptography is slow to load, and most builds do without it
+    from ..crypto.certificates import Certificate
+    from ..crypto.encryption import Envelope
+
 _STATE_FORMAT = 1
 
 
 class SealedFile(SourceFile):
     __slots__ = ("envelope", "plain", "plain_name", "recipients")
 
-    def __init__(self, plain_name: str, plain: SourceFile, recipients: Sequence[Certificate]) -> None:
+    def __init__(self, plain_name: str, plain: SourceFile, recipients: Sequence[Certificate], envelope: Envelope) -> None:
         self.plain_name = plain_name
         self.plain = plain
         self.recipients = sorted(certificate.fingerprint for certificate in recipients)
-        self.envelope = Envelope(recipients, plain.size)
+        self.envelope = envelope
         self.path, self.size, self.executable = plain.path, self.envelope.size, plain.executable
 
     def chunks(self) -> Iterator[bytes]:
@@ -44,9 +46,14 @@ class SealedFile(SourceFile):
 
 
 def seal(request: BuildRequest, tree: SourceTree, must_stay_readable: Iterable[str | None]) -> None:
+    if not request.encrypt:
+        return
+    require(*CMS_LIBRARIES)
+    from ..crypto.certificates import distinct, load_certificates
+    from ..crypto.encryption import Envelope
+
     recipients: dict[str, list[Certificate]] = {}
-    for item in request.encrypt or ():
-        require(*CMS_LIBRARIES)
+    for item in request.encrypt:
         if not item["recipients"]:
             raise UsageError(f"encrypt names no recipient for {item['path']}", "Give at least one certificate file.")
         certificates = [load_certificates(read_small_file(path), path)[0] for path in item["recipients"]]
@@ -55,7 +62,8 @@ def seal(request: BuildRequest, tree: SourceTree, must_stay_readable: Iterable[s
     for name in recipients.keys() & set(must_stay_readable):
         raise UsageError("an orchestrator must read this file, so it cannot be encrypted", "Narrow the path in encrypt.", path=name)
     for name, certificates in recipients.items():
-        tree.replace(name, name + ENCRYPTED_SUFFIX, SealedFile(name, tree.files[name], distinct(certificates)))
+        plain, holders = tree.files[name], distinct(certificates)
+        tree.replace(name, name + ENCRYPTED_SUFFIX, SealedFile(name, plain, holders, Envelope(holders, plain.size)))
 
 
 def state_path(dest: str) -> str:

@@ -17,7 +17,6 @@ with suppress(ImportError):
     from cryptography import exceptions, x509
     from cryptography.hazmat.primitives import serialization
     from cryptography.hazmat.primitives.asymmetric import ec
-    from cryptography.hazmat.primitives.serialization import pkcs7
 
 SMALLEST_RSA = 2048
 SMALLEST_CURVE = 224
@@ -126,6 +125,8 @@ def from_parsed(certificate: x509.Certificate) -> Certificate:
 
 
 def _from_bundle(der: bytes) -> list[Certificate]:
+    from cryptography.hazmat.primitives.serialization import pkcs7  # it loads the email package, and bundles are rare
+
     try:
         return [from_parsed(certificate) for certificate in pkcs7.load_der_pkcs7_certificates(der)]
     except _parse_errors() as error:

@@ -24,7 +24,7 @@ from typing import NamedTuple
 from ..archive.digests import BROKEN
 from ..archive.limits import Limits
 from ..errors import FormatError
-from .certificates import Certificate, RevocationList, format_time, from_der
+from .certificates import Certificate, RevocationList, distinct, format_time, from_der
 
 with suppress(ImportError):
     from OpenSSL import crypto
@@ -86,7 +86,7 @@ class TrustPolicy:
     def assess(self, signer: Certificate, intermediates: Sequence[Certificate], algorithm: str) -> Assessment:
         key = (algorithm, signer.fingerprint, *(certificate.fingerprint for certificate in intermediates))
         if key not in self._assessed:
-            self._assessed[key] = Assessment(signer, list(dict.fromkeys(self._doubts(signer, intermediates, algorithm))))
+            self._assessed[key] = Assessment(signer, list(dict.fromkeys(self._doubts(signer, distinct(intermediates), algorithm))))
         return self._assessed[key]
 
     def _doubts(self, signer: Certificate, intermediates: Sequence[Certificate], algorithm: str) -> Iterator[tuple[Doubt, str]]:

@@ -5,18 +5,11 @@ from __future__ import annotations
 import base64
 import time
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import Any
 from urllib.parse import quote_plus, urlencode
 
-from .http import Body, Client, Connection, Credentials, HttpError
-
-
-class AuthOptions(NamedTuple):
-    token: str | None
-    keystone_token: str | None
-    username: str | None
-    password: str | None
-    oauth2: dict[str, Any] | None
+from .http import Body, Client, Credentials, HttpError
+from .request import AuthOptions, Connection
 
 
 class _Fixed:

@@ -33,7 +33,8 @@ class ExternalArtifacts:
         return place is not None and any(place[: len(prefix)] == prefix for prefix in self._prefixes)
 
     def _fetch(self, uri: str) -> Iterator[bytes]:
-        from .http import Client, Connection
+        from .http import Client
+        from .request import Connection
 
         client = Client(uri, Connection(max_retries=2, ca_path=self._ca_path))
         client.may_follow = self._is_allowed

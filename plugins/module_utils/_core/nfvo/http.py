@@ -21,6 +21,7 @@ from ansible.module_utils import urls
 from ..archive.source import CHUNK
 from ..errors import RemoteError, UsageError
 from ..text import printable
+from .request import Connection
 
 Outcome = TypeVar("Outcome")
 
@@ -30,16 +31,6 @@ _MOST_REDIRECTS = 5
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.5, 60.0
 _LARGEST_REPLY = 16 * CHUNK
 _HINTS = {401: "Check the credentials.", 403: "Check the account's rights.", 404: "Check dest and api."}
-
-
-class Connection(NamedTuple):
-    timeout: int = 60
-    max_retries: int = 4
-    ca_path: str | None = None
-    validate_certs: bool = True
-    client_cert: str | None = None
-    client_key: str | None = None
-    use_proxy: bool = True
 
 
 class Credentials(Protocol):

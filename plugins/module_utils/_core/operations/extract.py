@@ -18,7 +18,8 @@ from ..errors import CsarError, FormatError, Refused, SourceChanged, UsageError,
 from ..package.descriptors import ENCRYPTED_SUFFIX
 from ..package.opening import Delivery
 from ..text import printable
-from .credentials import KeyOptions, TrustOptions, load_software_key
+from .key_options import KeyOptions, load_software_key
+from .trust_options import TrustOptions
 from .verify import CheckOptions, examine
 
 Decrypt = Callable[[EncryptedArtifact], Iterator[bytes]]

@@ -31,7 +31,7 @@ from ..package.wrapper import Wrapper
 from ..rules import files, judge, manifest, meta, signatures, trust
 from ..rules.findings import Finding, Strictness
 from ..rules.rule import ERROR, Problem
-from .credentials import KeyOptions, open_identity
+from .key_options import KeyOptions, open_identity
 
 
 class SignRequest(NamedTuple):

@@ -16,8 +16,8 @@ from ..package.opening import Delivery, open_delivery
 from ..package.signatures import Signature, Signatures
 from ..rules import container, judge, signatures, trust
 from ..rules.findings import Strictness, count, summarise
-from .credentials import TrustOptions, load_trust_policy
 from .describe import facts_of
+from .trust_options import TrustOptions, load_trust_policy
 
 # What a task returns even when the package could not be looked at.
 NO_VERDICT: dict[str, Any] = {"valid": False, "intact": False, "trusted": False, "findings": [], "signatures": []}

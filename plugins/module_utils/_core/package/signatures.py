@@ -4,13 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import partial
-from typing import NamedTuple, Optional
+from functools import cache, partial
+from typing import TYPE_CHECKING, NamedTuple, Optional
 
 from ..archive.digests import new_hash
-from ..archive.limits import LARGE_SIGNATURE
-from ..crypto.certificates import Certificate, distinct, load_certificates
-from ..crypto.signed_data import SignedData, SignerInfo, parse_signature
+from ..archive.limits import LARGE_SIGNATURE, Limits
 from ..dependencies import CMS_LIBRARIES, require
 from ..errors import DamagedArchive, FormatError, LimitExceeded
 from ..formats.manifest import SignatureBlock
@@ -18,6 +16,10 @@ from ..text import decode, split_lines
 from .contents import Contents
 from .package import Package
 from .signature_names import SignatureIndex
+
+if TYPE_CHECKING:  # cryptography is slow to load, and an unsigned package does without it
+    from ..crypto.certificates import Certificate
+    from ..crypto.signed_data import SignedData, SignerInfo
 
 PACKAGE, MANIFEST, ARTIFACT = "package", "manifest", "artifact"
 
@@ -46,6 +48,14 @@ class Signature:
     @property
     def algorithms(self) -> set[str]:
         return self.parsed.algorithms if self.parsed else set()
+
+
+@cache
+def _signature_parser() -> Callable[[bytes, Limits], SignedData]:
+    require(*CMS_LIBRARIES)
+    from ..crypto.signed_data import parse_signature
+
+    return parse_signature
 
 
 class Signatures:
@@ -98,9 +108,8 @@ class Signatures:
         return self._parse(signature, partial(contents.read, signature.path, "signature_size"))
 
     def _parse(self, signature: Signature, read: Callable[[], bytes]) -> Signature:
-        require(*CMS_LIBRARIES)
         try:
-            signature.parsed = parse_signature(read(), self._package.limits)
+            signature.parsed = _signature_parser()(read(), self._package.limits)
         except (FormatError, DamagedArchive) as error:
             signature.problem = error.message
         except LimitExceeded as error:
@@ -112,6 +121,9 @@ class Signatures:
         if name is None or name not in contents.files:
             return []
         if (contents, name) not in self._certificate_files:
+            require(*CMS_LIBRARIES)
+            from ..crypto.certificates import load_certificates
+
             self._spend([contents.files[name].size])
             loaded = []
             try:
@@ -163,7 +175,7 @@ class Signatures:
                 return
             signers.append(signer)
         signature.verified, signature.problem, signature.signers = True, None, tuple(signers)
-        signature.chain = tuple(distinct(certificate for certificate, _origin in at_hand))
+        signature.chain = tuple(certificate for certificate, _origin in at_hand)
 
     def check_manifest(self) -> None:
         signature, block = self.of_manifest, self._package.manifest.signature

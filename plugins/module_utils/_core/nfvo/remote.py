@@ -1,0 +1,55 @@
+"""Sets up a destination that is reached over HTTP."""
+
+from __future__ import annotations
+
+import json
+import os
+
+from ..archive.source import read_small_file
+from ..errors import UsageError
+from .auth import credentials_for
+from .destination import Destination
+from .http import Client
+from .parcel import Parcel
+from .repository import Repository
+from .request import AuthOptions, Connection, PublishRequest
+from .sol005 import Orchestrator
+from .sol005_apis import APIS
+from .sol005_collection import Collection
+
+
+def remote_destination(
+    api: str, request: PublishRequest, parcel: Parcel | None, connection: Connection, auth: AuthOptions, *, check_mode: bool
+) -> Destination:
+    for path in filter(None, (connection.ca_path, connection.client_cert, connection.client_key)):
+        if not os.path.isdir(path):
+            read_small_file(path)  # the TLS library would not say which file it misses
+    credentials = credentials_for(auth, connection)
+    if api == "http":
+        return Repository(Client(request.dest, connection, credentials), request.dest, request.file_name(), check_mode=check_mode)
+    kind, descriptor_id, name = _identity(request, parcel)
+    if kind not in APIS[api]:
+        raise UsageError(f"api {api} takes no package of the kind {kind}", "Send it to another orchestrator.", path=request.src)
+    resources = APIS[api][kind]
+    version = request.api_version or resources.version
+    client = Client(request.dest, connection, credentials, {"Accept": "application/json", **({"Version": version} if version else {})})
+    user_data = request.user_data or {}
+    if api == "tacker":  # it takes only strings
+        user_data = {key: value if isinstance(value, str) else json.dumps(value) for key, value in user_data.items()}
+    return Orchestrator(Collection(client, request.dest, resources), descriptor_id, name, user_data, check_mode=check_mode)
+
+
+def _identity(request: PublishRequest, parcel: Parcel | None) -> tuple[str, str, str]:
+    """The kind, the id by which an orchestrator knows the package, and its name."""
+    kind, found, name = request.kind or "vnf", None, request.name
+    if parcel is not None:
+        package = parcel.delivery.package
+        identity = package.descriptors.identity
+        kind = request.kind or (package.kind.name if package.kind else "unknown")
+        found = identity.fields.get("id") if identity else package.metadata.get("vnf_snapshot_pkg_id" if package.is_snapshot else "vnfd_id")
+        name = name or package.metadata.get("vnf_snapshot_pkg_name") or package.file_name
+    descriptor_id = request.descriptor_id or found
+    if not isinstance(descriptor_id, str) or found not in (None, descriptor_id):
+        cause = f"the package has the id {found}, not {descriptor_id}" if found else "the package's descriptor id is not known"
+        raise UsageError(cause, "Correct the descriptor, or descriptor_id.", path=request.src)
+    return kind, descriptor_id, name or descriptor_id

@@ -1,0 +1,48 @@
+"""The options of csar_publish. The module's documentation says what each means."""
+
+from __future__ import annotations
+
+import os
+from typing import Any, NamedTuple
+
+from ..errors import UsageError
+from ..text import CONTROL_CHARACTER
+
+
+class PublishRequest(NamedTuple):
+    src: str | None
+    dest: str
+    api: str | None
+    api_version: str | None
+    name: str | None
+    kind: str | None
+    descriptor_id: str | None
+    state: str
+    on_conflict: str
+    user_data: dict[str, Any] | None
+    checksum: str | None
+    limits: dict[str, Any] | None
+
+    def file_name(self) -> str:
+        name = self.name or os.path.basename(self.src or "")
+        if name in ("", ".", "..") or "/" in name or "\\" in name or CONTROL_CHARACTER.search(name):
+            raise UsageError(f"{name!r} cannot be the name of a published file", "Set name to a plain file name.")
+        return name
+
+
+class Connection(NamedTuple):
+    timeout: int = 60
+    max_retries: int = 4
+    ca_path: str | None = None
+    validate_certs: bool = True
+    client_cert: str | None = None
+    client_key: str | None = None
+    use_proxy: bool = True
+
+
+class AuthOptions(NamedTuple):
+    token: str | None
+    keystone_token: str | None
+    username: str | None
+    password: str | None
+    oauth2: dict[str, Any] | None
