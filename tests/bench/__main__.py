@@ -1,7 +1,4 @@
-"""The benchmark. It needs Linux, zip, unzip, openssl, and 45 GB free in build/.
-
-usage: python -m tests.bench [--rounds N] [PART ...]
-"""
+"""The benchmark. It needs Linux, zip, unzip, openssl, and room in build/ for three times --gib or twice --most-gib."""
 
 import argparse
 import contextlib
@@ -12,12 +9,13 @@ from pathlib import Path
 from tests.support.modules import CHECKOUT
 from tests.support.pki import Pki
 
+from .inputs import GIB
+from .limits import limits
 from .memory import memory
 from .speed import Speed
 from .start_up import start_up
 
 SPEED_PARTS = ("image", "four", "compressible", "small")
-OTHER_PARTS = {"start-up": start_up, "memory": memory}
 
 
 @contextlib.contextmanager
@@ -35,14 +33,18 @@ def scratch():
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rounds", type=int, default=5)
-    parser.add_argument("parts", nargs="*", default=[*SPEED_PARTS, *OTHER_PARTS])
+    parser.add_argument("--gib", type=float, default=2, help="size of the image")
+    parser.add_argument("--most-gib", type=float, default=20, help="size of the second image in the memory part")
+    parser.add_argument("parts", nargs="*", default=[*SPEED_PARTS, "start-up", "limits", "memory"])
     options = parser.parse_args()
+    size, most = int(options.gib * GIB), int(options.most_gib * GIB)
+    other_parts = {"start-up": start_up, "limits": lambda _pki: limits(), "memory": lambda pki: memory(pki, size, most)}
     with scratch() as folder:
         pki = Pki(folder)
-        speed = Speed(pki, options.rounds) if set(options.parts) & set(SPEED_PARTS) else None
+        speed = Speed(pki, options.rounds, size) if set(options.parts) & set(SPEED_PARTS) else None
         for part in options.parts:
             with scratch():
-                getattr(speed, part)() if part in SPEED_PARTS else OTHER_PARTS[part](pki)
+                getattr(speed, part)() if part in SPEED_PARTS else other_parts[part](pki)
 
 
 if __name__ == "__main__":

@@ -9,6 +9,10 @@ MIB = 1 << 20
 GIB = 1 << 30
 
 
+def label(size):
+    return f"{size / GIB:g} GiB" if size >= GIB else f"{size // MIB} MiB"
+
+
 def with_noise(name, *sizes):
     root = trees.write(trees.tree(), name)
     for number, size in enumerate(sizes):

@@ -42,14 +42,14 @@ class Shell(Job):
 
 
 class Module(Job):
-    def __init__(self, name, /, *, remove=(), changed=None, **arguments):
+    def __init__(self, name, /, *, remove=(), changed=None, failed=False, **arguments):
         super().__init__(remove)
-        self.name, self._arguments, self._changed = name, arguments, changed
+        self.name, self._arguments, self._changed, self._failed = name, arguments, changed, failed
         self.peak_mib = 0
 
     def run(self):
         result = modules.finish(modules.start(self.name, prelude=_RECORD_PEAK, **self._arguments))
-        assert not result.get("failed") and self._changed in (None, result["changed"]), result.get("msg")
+        assert result.get("failed", False) == self._failed and self._changed in (None, result.get("changed")), result.get("msg")
         self.peak_mib = max(self.peak_mib, int(Path("peak").read_text()) // 1024)
 
 

@@ -1,11 +1,11 @@
-"""Peak memory of every module, for 2 GiB and for 20 GiB."""
+"""Peak memory of every module, for two sizes of image."""
 
 import os
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 from . import inputs
-from .inputs import GIB, MIB
+from .inputs import MIB
 from .measure import Module, row, table
 
 
@@ -56,8 +56,8 @@ def _peaks(pki, size):
     return peaks
 
 
-def memory(pki):
-    small, large = _peaks(pki, 2 * GIB), _peaks(pki, 20 * GIB)
-    table("Peak memory (target: 100 MiB)", "2 GiB", "20 GiB")
-    for work in small:
-        row(work, f"{small[work]} MiB", f"{large[work]} MiB")
+def memory(pki, *sizes):
+    columns = [_peaks(pki, size) for size in sizes]
+    table("Peak memory (target: 100 MiB)", *map(inputs.label, sizes))
+    for work in columns[0]:
+        row(work, *(f"{peaks[work]} MiB" for peaks in columns))

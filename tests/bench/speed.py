@@ -3,13 +3,13 @@
 import os
 
 from . import inputs, vendor_script
-from .inputs import GIB, MIB
+from .inputs import MIB
 from .measure import Module, Shell, interleave, row, table
 
 
 class Speed:
-    def __init__(self, pki, rounds):
-        self._pki, self._rounds = pki, rounds
+    def __init__(self, pki, rounds, size):
+        self._pki, self._rounds, self._size = pki, rounds, size
         self._signer = pki.issue("Benchmark", pki.root)
         tiny = inputs.with_noise("tiny", 2048)
         idle = [
@@ -47,19 +47,20 @@ class Speed:
         row(work, f"{seconds:.2f} s", f"{label}, {reference:.1f} s", f"{ratio:.1f}x as fast", goal)
 
     def image(self):
-        source = inputs.with_noise("image", 2 * GIB)
+        """Each job clears what no later one needs, so the disk holds three copies at most."""
+        source, size = inputs.with_noise("image", self._size), inputs.label(self._size)
         digest = Shell("openssl dgst -sha256 image/disk0.img")
-        copy = Shell("dd if=image/disk0.img of=copy bs=1M conv=fsync status=none", ["copy"])
-        build = Module("build", src=source, dest="image.csar", remove=["image.csar"], changed=True)
-        sign, wrap = self._sign("image.csar", "signed.csar"), self._sign("image.csar", "signed.zip", option=2)
+        copy = Shell("dd if=image/disk0.img of=copy bs=1M conv=fsync status=none", ["image.csar", "signed.csar"])
+        build = Module("build", src=source, dest="image.csar", remove=["copy"], changed=True)
+        sign, wrap = self._sign("image.csar", "signed.csar", remove=["signed.zip"]), self._sign("image.csar", "signed.zip", option=2)
         verify, unwrap, facts = self._verify("signed.csar"), self._verify("signed.zip"), Module("facts", path="signed.csar")
         rebuild = Module("build", src=source, dest="image.csar", changed=False)
         resign = self._sign("signed.csar", "signed.csar", remove=[], changed=False)
-        interleave(self._rounds, digest, copy, build, sign, wrap, verify, unwrap, rebuild, resign, facts)
+        interleave(self._rounds, digest, copy, build, rebuild, wrap, unwrap, sign, verify, resign, facts)
         floor = ("floor (`dd`)", copy.seconds) if copy.seconds > digest.seconds else ("floor (`openssl dgst`)", digest.seconds)
         hashing = ("`openssl dgst`", digest.seconds)
         for work, job, reference, target in (
-            ("Build, 2 GiB incompressible image", build, floor, 1.25),
+            (f"Build, {size} incompressible image", build, floor, 1.25),
             ("Sign it, option 1", sign, floor, 1.25),
             ("Sign it, option 2", wrap, floor, 1.5),
             ("Verify, option 1", verify, hashing, 1.15),
@@ -70,33 +71,35 @@ class Speed:
             self._at_most(work, self._net(job), *reference, target)
         small = self._start_up["facts"]
         row(
-            "`csar_facts`, 2 GiB, start-up included",
+            f"`csar_facts`, {size}, start-up included",
             f"{facts.seconds:.2f} s",
             f"2 KiB, {small:.2f} s",
             f"{facts.seconds / small:.2f}x",
             "the same",
         )
-        Shell("true", ["copy", "image.csar", "signed.csar", "signed.zip"])()
-        release, check = Shell(vendor_script.release(source, self._signer))(), Shell(vendor_script.check(self._pki.root))()
-        self._as_fast("Build and sign, 2 GiB", self._net(build, sign), "the script", release.seconds)
-        self._as_fast("Verify, 2 GiB", self._net(verify), "the script", check.seconds)
+        release = Shell(vendor_script.release(source, self._signer), ["image.csar", "signed.csar"])()
+        check = Shell(vendor_script.check(self._pki.root))()
+        self._as_fast(f"Build and sign, {size}", self._net(build, sign), "the script", release.seconds)
+        self._as_fast(f"Verify, {size}", self._net(verify), "the script", check.seconds)
 
     def four(self):
-        Module("build", src=inputs.with_noise("four", *[512 * MIB] * 4), dest="four.csar")()
+        Module("build", src=inputs.with_noise("four", *[self._size // 4] * 4), dest="four.csar")()
         self._sign("four.csar", "signed.csar")()
         digest, verify = Shell("openssl dgst -sha256 four/*.img"), self._verify("signed.csar")
         interleave(self._rounds, digest, verify)
-        self._at_most("Verify, four 512 MiB images", self._net(verify), "`openssl dgst`", digest.seconds, 0.7)
+        self._at_most(f"Verify, four {inputs.label(self._size // 4)} images", self._net(verify), "`openssl dgst`", digest.seconds, 0.7)
 
     def compressible(self):
-        source = inputs.with_binaries("binaries", GIB)
+        source = inputs.with_binaries("binaries", self._size // 2)
         plain = Shell("zip -qr plain.zip binaries", ["plain.zip"])
         builds = {
             mode: Module("build", src=source, dest=f"{mode}.csar", remove=[f"{mode}.csar"], compression=mode) for mode in ("auto", "fast")
         }
         interleave(min(self._rounds, 3), plain, *builds.values())
         for (mode, job), target in zip(builds.items(), (4, 10)):
-            self._as_fast(f"Build, 1 GiB compressible image, `{mode}`", self._net(job), "`zip -r`", plain.seconds, target)
+            self._as_fast(
+                f"Build, {inputs.label(self._size // 2)} compressible image, `{mode}`", self._net(job), "`zip -r`", plain.seconds, target
+            )
             ours, theirs = os.path.getsize(f"{mode}.csar"), os.path.getsize("plain.zip")
             goal = "at most 1.12x" + ", **missed**" * (ours > 1.12 * theirs)
             row("Its size", f"{ours // MIB} MiB", f"`zip -r`, {theirs // MIB} MiB", f"{ours / theirs:.3f}x", goal)
