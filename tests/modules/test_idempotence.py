@@ -2,6 +2,9 @@
 
 import os
 import random
+import subprocess
+import sys
+import textwrap
 from pathlib import Path
 
 import pytest
@@ -36,6 +39,17 @@ def test_same_content_gives_the_same_bytes_anywhere():
         assert result["metadata"]["vnf_release_date_time"] == trees.DATE
         checksums.add(result["checksum"])
     assert len(checksums) == 1
+
+
+def test_fast_compression_gives_the_same_bytes_in_every_process():
+    """At its lower levels, isal treats about one block in 8,000 differently, by where its state lies in memory."""
+    code = textwrap.dedent("""
+        import hashlib, random
+        from plugins.module_utils._core.archive.deflate import Compression
+        fast, generator = Compression("fast"), random.Random(1)
+        print(hashlib.sha256(b"".join(fast.deflate((start := generator.randbytes(24)) + start[2:] * 9) for _ in range(20_000))).digest())
+    """)
+    assert len({subprocess.check_output([sys.executable, "-c", code], cwd=modules.CHECKOUT) for _process in range(3)}) == 1
 
 
 def test_rsa_signed_packages_are_reproducible(pki):

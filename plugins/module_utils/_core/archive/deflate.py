@@ -13,6 +13,7 @@ from .threads import map_in_order
 from .zipformat import DEFLATE_OPTIONS, DEFLATED, STORED
 
 _LEVEL = 1  # a tenth larger than level 6 on disk images, and over twice as fast
+_ISAL_LEVEL = 3  # at the lower levels, its output differs from one process to the next
 _FINAL_BLOCK = b"\x03\x00"
 _SAMPLES = 64
 _SAMPLE_SIZE = 4096
@@ -36,11 +37,12 @@ class Compression:
     def __init__(self, mode: str) -> None:
         self._mode = mode
         self._engine: Any = zlib
+        self._level = _LEVEL
         if mode == "fast":
             require("isal", reason="for compression: fast")
             from isal import isal_zlib
 
-            self._engine = isal_zlib
+            self._engine, self._level = isal_zlib, _ISAL_LEVEL
 
     def choose(self, source: Source) -> tuple[int, int]:
         """Return the zip method and flags. The flags let a later build see that `fast` was used."""
@@ -51,7 +53,7 @@ class Compression:
         return DEFLATED, DEFLATE_OPTIONS if self._mode == "fast" else 0
 
     def deflate(self, data: bytes) -> bytes:
-        compressor = self._engine.compressobj(_LEVEL, zlib.DEFLATED, RAW_DEFLATE)
+        compressor = self._engine.compressobj(self._level, zlib.DEFLATED, RAW_DEFLATE)
         return bytes(compressor.compress(data) + compressor.flush())
 
     def deflate_stream(self, blocks: Iterable[bytes]) -> Iterator[bytes]:
@@ -60,5 +62,5 @@ class Compression:
         yield _FINAL_BLOCK
 
     def _deflate_block(self, block: bytes) -> bytes:
-        compressor = self._engine.compressobj(_LEVEL, zlib.DEFLATED, RAW_DEFLATE)
+        compressor = self._engine.compressobj(self._level, zlib.DEFLATED, RAW_DEFLATE)
         return bytes(compressor.compress(block) + compressor.flush(self._engine.Z_SYNC_FLUSH))
