@@ -5,7 +5,7 @@ ANSIBLE_CORE ?= ansible-core>=2.16
 TACKER_VENV ?= .venv-tacker
 BIN := $(abspath $(VENV))/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
-# The tests marked large write about 20 GB. PYTEST_ARGS= runs them too.
+# The tests marked large need 9 GB of disk. PYTEST_ARGS= runs them too.
 PYTEST_ARGS ?= -m "not large"
 DEMO := build/demo
 

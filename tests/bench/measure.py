@@ -1,8 +1,10 @@
 """Times whole processes, interleaved, and prints rows of a Markdown table."""
 
+import contextlib
 import os
 import statistics
 import subprocess
+import sys
 import time
 from pathlib import Path
 
@@ -57,6 +59,20 @@ def interleave(rounds, *jobs):
     for _round in range(rounds):
         for job in jobs:
             job()
+
+
+@contextlib.contextmanager
+def noting_stolen_time(part):
+    """On a shared host, this says how far to believe the rows."""
+
+    def ticks():
+        user, nice, system, _idle, _waiting, irq, softirq, stolen = map(int, Path("/proc/stat").read_text().split()[1:9])
+        return stolen, user + nice + system + irq + softirq + stolen
+
+    before = ticks()
+    yield
+    stolen, wanted = (after - start for after, start in zip(ticks(), before))
+    print(f"{part}: the hypervisor withheld {stolen / wanted:.0%} of the processor time asked for", file=sys.stderr)
 
 
 def row(*cells):

@@ -29,7 +29,16 @@ class _Discard(BaseHTTPRequestHandler):
         pass
 
 
-def _peaks(pki, size):
+def _deflated_jobs(pki, size):
+    return {
+        "Build": Module("build", src=inputs.with_hole("hole", size), dest="a.csar", compression="fast"),
+        "Sign": Module("sign", src="a.csar", **pki.ec.signing),
+        "Verify": Module("verify", path="a.csar", **pki.trust),
+        "Facts": Module("facts", path="a.csar"),
+    }
+
+
+def _stored_peaks(pki, size):
     """Each job clears what no later one needs, so the disk holds two copies at most."""
     source = inputs.with_hole("hole", size)
     encrypt = [{"path": "disk0.img", "recipients": [pki.recipient.path]}]
@@ -37,8 +46,6 @@ def _peaks(pki, size):
         server.sizes = {}
         threading.Thread(target=server.serve_forever, daemon=True).start()
         jobs = {
-            "Build, deflating": Module("build", src=source, dest="a.csar", compression="fast"),
-            "Verify, inflating": Module("verify", path="a.csar", require_signature=False),
             "Build": Module("build", src=source, dest="a.csar", compression="store"),
             "Build, encrypting": Module("build", src=source, dest="a.csar", encrypt=encrypt, remove=["a.csar"]),
             "Sign, option 2": Module("sign", src="a.csar", option=2, **pki.ec.signing),
@@ -56,8 +63,16 @@ def _peaks(pki, size):
     return peaks
 
 
-def memory(pki, *sizes):
-    columns = [_peaks(pki, size) for size in sizes]
-    table("Peak memory (target: 100 MiB)", *map(inputs.label, sizes))
+def deflated(pki, *sizes):
+    """The image is a hole, so this needs almost no disk."""
+    _print("deflated", sizes, [{work: job().peak_mib for work, job in _deflated_jobs(pki, size).items()} for size in sizes])
+
+
+def stored(pki, *sizes):
+    _print("stored", sizes, [_stored_peaks(pki, size) for size in sizes])
+
+
+def _print(form, sizes, columns):
+    table(f"Peak memory, image {form} (target: 100 MiB)", *map(inputs.label, sizes))
     for work in columns[0]:
         row(work, *(f"{peaks[work]} MiB" for peaks in columns))

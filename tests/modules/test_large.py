@@ -31,6 +31,9 @@ class Count {
 """
 HUGE = (4 << 30) + 12_345
 
+# One at a time, so that the disk holds two copies at most.
+pytestmark = [pytest.mark.large, pytest.mark.xdist_group("large")]
+
 
 def read_by_others(path):
     judges.call("unzip", "-tq", path)
@@ -45,7 +48,6 @@ def _free_the_disk(tmp_path):
     judges.call("rm", "-rf", *tmp_path.iterdir())
 
 
-@pytest.mark.large
 @pytest.mark.parametrize("compression", ["store", "fast"])
 def test_a_member_over_4_gib(pki, compression):
     with open(trees.write(trees.tree()) / "Disk.img", "wb") as image:
@@ -63,7 +65,6 @@ def test_a_member_over_4_gib(pki, compression):
         assert read_by_others(wrapper) == (3, os.path.getsize(package))
 
 
-@pytest.mark.large
 def test_over_65535_files(pki):
     files = {f"Many/{number // 1000}/{number}.txt": str(number) for number in range(66_000)}
     package = signed(pki.ec, built(files), sign_artifacts=False)

@@ -28,3 +28,6 @@ if __spec__ is not None and isinstance(__spec__.loader, zipimporter):
 
 # Nearly all objects live until the task ends, so looking for cycles among them often is wasted.
 gc.set_threshold(200_000)
+
+# Freeing one large block makes glibc keep freed chunks. Otherwise it returns each to the kernel and faults it in again.
+bytes(8 << 20)
