@@ -42,14 +42,15 @@ def test_same_content_gives_the_same_bytes_anywhere():
 
 
 def test_fast_compression_gives_the_same_bytes_in_every_process():
-    """At its lower levels, isal treats about one block in 8,000 differently, by where its state lies in memory."""
+    """At isal's lower levels, about one process in three deflates some slice of machine code differently."""
     code = textwrap.dedent("""
-        import hashlib, random
+        import hashlib, pathlib
+        from cryptography.hazmat.bindings import _rust as library
         from plugins.module_utils._core.archive.deflate import Compression
-        fast, generator = Compression("fast"), random.Random(1)
-        print(hashlib.sha256(b"".join(fast.deflate((start := generator.randbytes(24)) + start[2:] * 9) for _ in range(20_000))).digest())
+        fast, data = Compression("fast"), pathlib.Path(library.__file__).read_bytes()
+        print(hashlib.sha256(b"".join(fast.deflate(data[start : start + 700]) for start in range(0, len(data), 700))).digest())
     """)
-    assert len({subprocess.check_output([sys.executable, "-c", code], cwd=modules.CHECKOUT) for _process in range(3)}) == 1
+    assert len({subprocess.check_output([sys.executable, "-c", code], cwd=modules.CHECKOUT) for _process in range(8)}) == 1
 
 
 def test_rsa_signed_packages_are_reproducible(pki):
