@@ -169,6 +169,12 @@ def test_an_echoed_password_stays_out_of_the_result(web):
     assert "may not write" in result and encoded not in result and PASSWORD not in result
 
 
+def test_an_echoed_password_is_masked_though_the_reason_is_tidied(web):
+    password = "first-4471  <b>second-9913."
+    web.fault("PUT", Reply(403, f"not with {password}".encode()))
+    assert "not with ********." in fail("publish", src=built(), dest=web.url, api="http", username="release", password=password)["msg"]
+
+
 def test_mutual_tls(pki, no_pauses):
     client = pki.issue("Client", pki.root, extensions=[])
     with WebServer(tls=pki.tls, client_ca=pki.root) as server:

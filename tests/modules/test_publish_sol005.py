@@ -203,3 +203,6 @@ def test_oauth2_failures_keep_secrets_out(nfvo, arguments):
     nfvo.fault("GET", problem(401, "issued-token-1 and issued-token-2 are not valid"), times=2)
     message = fail("publish", **arguments, oauth2=oauth2)["msg"]
     assert "are not valid" in message and "issued-token" not in message
+    nfvo.fault("POST", problem(400, "neither s3cret+value nor s3cret%2Bvalue is known"))
+    message = fail("publish", **arguments, oauth2=oauth2)["msg"]
+    assert "is known" in message and "s3cret" not in message

@@ -15,6 +15,7 @@ from ansible.module_utils.common import warnings
 
 CHECKOUT = Path(__file__).resolve().parents[2]
 MODULES = sorted(path.stem for path in (CHECKOUT / "plugins/modules").glob("csar_*.py"))
+_FOR_THE_CONTROLLER = ("invocation", "exception", "_ansible_new_secrets")
 
 
 def module_input(arguments):
@@ -36,7 +37,7 @@ def attempt(name, /, *, check=False, diff=False, **arguments):
         stack.callback(os.chdir, os.getcwd())
         stack.enter_context(contextlib.suppress(SystemExit))
         load(f"csar_{name}").main()
-    return {key: value for key, value in json.loads(output.getvalue()).items() if key not in ("invocation", "exception")}
+    return {key: value for key, value in json.loads(output.getvalue()).items() if key not in _FOR_THE_CONTROLLER}
 
 
 def run(name, /, **arguments):

@@ -6,15 +6,16 @@ import base64
 import time
 from collections.abc import Iterable
 from typing import Any
-from urllib.parse import quote_plus, urlencode
+from urllib.parse import quote_plus, unquote_plus, urlencode
 
 from .http import Body, Client, Credentials, HttpError
 from .request import AuthOptions, Connection
 
 
 class _Fixed:
-    def __init__(self, header: str, prefix: str, secret: str) -> None:
+    def __init__(self, header: str, prefix: str, secret: str, *made_from: str) -> None:
         self._header, self._prefix, self._secret = header, prefix, secret.strip()
+        self._made_from = made_from
 
     def headers(self) -> dict[str, str]:
         return {self._header: self._prefix + self._secret}
@@ -23,11 +24,12 @@ class _Fixed:
         return False
 
     def secrets(self) -> Iterable[str]:
-        return (self._secret,)
+        return (self._secret, *self._made_from)
 
 
 def _basic(username: str, password: str) -> _Fixed:
-    return _Fixed("Authorization", "Basic ", base64.b64encode(f"{username}:{password}".encode()).decode())
+    encoded = base64.b64encode(f"{username}:{password}".encode()).decode()
+    return _Fixed("Authorization", "Basic ", encoded, password, unquote_plus(password))  # an OAuth2 server decodes it once more
 
 
 class _ClientCredentials:

@@ -214,8 +214,10 @@ class Client:
         )
 
     def without_secrets(self, text: str) -> str:
-        for secret in filter(None, self._credentials.secrets() if self._credentials else ()):
-            text = text.replace(secret, "********")
+        """A server may echo them, and from 2.22 Ansible masks what it prints but not what a task registers."""
+        for secret in self._credentials.secrets() if self._credentials else ():
+            for form in filter(None, (secret, reason_in(secret))):
+                text = text.replace(form, "********")
         return printable(text, 500)
 
     def _open(self, method: str, url: str, body: Body | None, accept: str | None) -> Response:
