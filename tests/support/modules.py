@@ -22,6 +22,10 @@ def module_input(arguments):
     return json.dumps({"ANSIBLE_MODULE_ARGS": arguments}, default=os.fspath).encode()
 
 
+def _result(output):
+    return {key: value for key, value in json.loads(output).items() if key not in _FOR_THE_CONTROLLER}
+
+
 def load(name):
     return importlib.import_module(f"plugins.modules.{name}")
 
@@ -37,7 +41,7 @@ def attempt(name, /, *, check=False, diff=False, **arguments):
         stack.callback(os.chdir, os.getcwd())
         stack.enter_context(contextlib.suppress(SystemExit))
         load(f"csar_{name}").main()
-    return {key: value for key, value in json.loads(output.getvalue()).items() if key not in _FOR_THE_CONTROLLER}
+    return _result(output.getvalue())
 
 
 def run(name, /, **arguments):
@@ -66,7 +70,7 @@ def start(name, /, *, prefix=(), prelude="", env=None, **arguments):
 
 
 def finish(process):
-    return json.loads(process.communicate(timeout=600)[0])
+    return _result(process.communicate(timeout=600)[0])
 
 
 def rules(result, *severities):
