@@ -271,3 +271,14 @@ def test_snapshot_manifest():
     )
     assert b"Source: volume.img\nStorageImageId: volume-1\n" in files["manifest.mf"]
     assert "vnf_snapshot_pkg_id is required" in fail("build", src="src", dest="other.zip")["msg"]
+
+
+def test_an_import_does_not_pass_for_a_broken_main_descriptor():
+    broken = trees.descriptor() + "imports:\n\t- flavour.yaml\n"
+    trees.write({**trees.tree(), MAIN: broken, "Definitions/flavour.yaml": trees.descriptor()})
+    message = fail("build", src="src", dest="main.csar")["msg"]
+    assert message.startswith(MAIN) and "a tab stands" in message
+
+
+def test_other_yaml_beside_the_descriptor_need_not_parse():
+    assert facts(built({"values.yaml": "a: {{ template }}\n- b\n", "play.yaml": "- hosts: all\n"}))["entry_definitions"] == MAIN

@@ -99,7 +99,9 @@ class Draft:
         kind = KINDS.get(request.kind) or (KINDS[identity.kind] if identity else kind_by_names(names))
         if kind is None:
             raise UsageError(
-                "the descriptor has no node of a SOL001 VNF, PNF or NS type", "Correct it, or set kind and metadata.", path=entry
+                "the descriptor has no node of a SOL001 VNF, PNF or NS type",
+                "Correct it, name the main descriptor with entry_definitions, or set kind and metadata.",
+                path=entry,
             )
         fields = identity.fields if identity and identity.kind == kind.name else {}
         places = choose_places(request, self.tree, existing, descriptors, entry, kind)

@@ -14,6 +14,7 @@ from ..package.contents import Contents
 from ..package.descriptors import Descriptors, locate
 from ..package.kinds import Kind
 from ..package.package import Package
+from ..text import decode
 from .request import BuildRequest
 from .tree import SourceTree
 
@@ -54,11 +55,17 @@ def find_entry(request: BuildRequest, tree: SourceTree, existing: Package) -> st
     documents = {name: mapping(descriptors.documents.get(name)) for name in sorted(candidates) if name not in imported}
     tops = [name for name, document in documents.items() if "tosca_definitions_version" in document]
     tops = [name for name in tops if "topology_template" in documents[name]] or tops
-    if len(tops) != 1 and descriptors.errors:
-        raise descriptors.errors[0]
+    for error in descriptors.errors:
+        # A broken main descriptor imports nothing, so one of its imports would pass for it.
+        if len(tops) != 1 or (error.path in documents and _is_meant_as_tosca(contents, error.path)):
+            raise error
     if len(tops) != 1:
         raise UsageError(f"the main descriptor could be any of {', '.join(tops or sorted(candidates))}", "Set entry_definitions.")
     return tops[0]
+
+
+def _is_meant_as_tosca(contents: Contents, name: str) -> bool:
+    return "tosca_definitions_version" in decode(contents.read(name, "descriptor_size")).text
 
 
 def choose_places(request: BuildRequest, tree: SourceTree, existing: Package, descriptors: Descriptors, entry: str, kind: Kind) -> Places:
