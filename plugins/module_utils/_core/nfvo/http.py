@@ -40,7 +40,7 @@ class Credentials(Protocol):
         """Called on a 401. Says whether another try could go better."""
 
     def secrets(self) -> Iterable[str]:
-        """What a server may echo, and Ansible does not know to mask."""
+        """Every form in which a server may echo them."""
 
 
 class Body(NamedTuple):
