@@ -8,8 +8,8 @@ from typing import Any, TypeVar
 
 from ansible.module_utils.basic import AnsibleModule, missing_required_lib
 
-from ._core.archive.atomic import WriteOptions
 from ._core.errors import CsarError, MissingLibrary, Refused, explain
+from ._core.streams.atomic import WriteOptions
 
 Options = TypeVar("Options", bound=tuple[Any, ...])
 

@@ -182,7 +182,8 @@ findings:
 """
 
 from ..module_utils._ansible import Task
-from ..module_utils._core.nfvo.request import AuthOptions, Connection, PublishRequest
+from ..module_utils._core.destinations.request import PublishRequest
+from ..module_utils._core.http.options import AuthOptions, Connection
 from ..module_utils._core.operations.publish import publish
 from ..module_utils._options import LIMITS, Spec
 

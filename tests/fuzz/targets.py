@@ -4,9 +4,6 @@ import contextlib
 import functools
 from pathlib import Path
 
-from plugins.module_utils._core.archive.limits import Limits
-from plugins.module_utils._core.archive.reader import ZipArchive
-from plugins.module_utils._core.archive.source import BytesSource
 from plugins.module_utils._core.crypto import pem
 from plugins.module_utils._core.crypto.decryption import EncryptedArtifact
 from plugins.module_utils._core.crypto.signed_data import parse_signature
@@ -15,6 +12,9 @@ from plugins.module_utils._core.operations.describe import facts_of
 from plugins.module_utils._core.package.contents import Contents, NoFiles, Overlay
 from plugins.module_utils._core.package.package import Package
 from plugins.module_utils._core.rules import judge
+from plugins.module_utils._core.streams.limits import Limits
+from plugins.module_utils._core.streams.source import BytesSource
+from plugins.module_utils._core.zip.reader import ZipArchive
 from tests.support import judges, trees, zips
 from tests.support.packages import META, built, signed
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from plugins.module_utils._core.archive import sinks, source
+from plugins.module_utils._core.streams import sinks, source
 from tests.support import judges, modules, trees
 from tests.support.modules import fail, run
 from tests.support.packages import built, unsigned_verdict

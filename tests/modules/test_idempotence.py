@@ -46,7 +46,7 @@ def test_fast_compression_gives_the_same_bytes_in_every_process():
     code = textwrap.dedent("""
         import hashlib, pathlib
         from cryptography.hazmat.bindings import _rust as library
-        from plugins.module_utils._core.archive.deflate import Compression
+        from plugins.module_utils._core.zip.deflate import Compression
         fast, data = Compression("fast"), pathlib.Path(library.__file__).read_bytes()
         print(hashlib.sha256(b"".join(fast.deflate(data[start : start + 700]) for start in range(0, len(data), 700))).digest())
     """)

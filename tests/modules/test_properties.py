@@ -9,7 +9,7 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from plugins.module_utils._core.archive.names import fold
+from plugins.module_utils._core.zip.names import fold
 from tests.fuzz.targets import TARGETS, seeds
 from tests.support import trees, zips
 from tests.support.modules import attempt, run

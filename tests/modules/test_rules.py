@@ -1,6 +1,6 @@
 import pytest
 
-from plugins.module_utils._core.rules.catalogue import all_rules
+from plugins.module_utils._core.rules.registry import all_rules
 from tests.support.modules import rules
 from tests.support.rule_cases import CASES
 

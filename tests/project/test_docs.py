@@ -8,9 +8,9 @@ import yaml
 from ansible.module_utils.basic import FILE_COMMON_ARGUMENTS
 from ansible.module_utils.common.arg_spec import ArgumentSpecValidator
 
-from plugins.module_utils._core.archive.limits import Limits
-from plugins.module_utils._core.rules.catalogue import all_rules
+from plugins.module_utils._core.rules.registry import all_rules
 from plugins.module_utils._core.rules.rule import SHALL
+from plugins.module_utils._core.streams.limits import Limits
 from tests.support.modules import CHECKOUT, MODULES, load
 from tests.tools import rules_page
 from tests.tools.interface import role_options

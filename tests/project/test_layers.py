@@ -7,8 +7,9 @@ import pytest
 from tests.support.modules import CHECKOUT
 
 CORE = CHECKOUT / "plugins/module_utils/_core"
-LAYERS = ["archive", "crypto", "formats", "package", "rules", "assembly", "nfvo", "reports", "operations"]  # lowest first
-HOMES = {"asn1crypto": "crypto", "cryptography": "crypto", "OpenSSL": "crypto", "pkcs11": "crypto", "ansible": "nfvo", "subprocess": None}
+# Lowest first.
+LAYERS = ["streams", "zip", "http", "crypto", "formats", "package", "rules", "assembly", "reports", "destinations", "operations"]
+HOMES = {"asn1crypto": "crypto", "cryptography": "crypto", "OpenSSL": "crypto", "pkcs11": "crypto", "ansible": "http", "subprocess": None}
 
 
 def imports():

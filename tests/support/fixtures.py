@@ -47,5 +47,5 @@ def nfvo():
 def no_pauses(monkeypatch):
     """Records the pauses between retries, in place of taking them."""
     pauses = []
-    monkeypatch.setattr("plugins.module_utils._core.nfvo.http.time", SimpleNamespace(sleep=pauses.append))
+    monkeypatch.setattr("plugins.module_utils._core.http.client.time", SimpleNamespace(sleep=pauses.append))
     return pauses

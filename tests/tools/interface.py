@@ -4,8 +4,8 @@ import json
 
 import yaml
 
-from plugins.module_utils._core.archive.limits import Limits
-from plugins.module_utils._core.rules.catalogue import all_rules
+from plugins.module_utils._core.rules.registry import all_rules
+from plugins.module_utils._core.streams.limits import Limits
 from tests.support.modules import CHECKOUT, MODULES, load
 
 

@@ -1,6 +1,6 @@
 """Prints docs/rules.md from the rules themselves."""
 
-from plugins.module_utils._core.rules.catalogue import all_rules
+from plugins.module_utils._core.rules.registry import all_rules
 
 HEAD = """# Rules
 

@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from copy import copy
 
-from ..archive.limits import Limits
-from ..archive.names import check_distinct, safe_name, stem
 from ..errors import UsageError
 from ..formats import tosca_meta
 from ..formats.descriptor import Value
@@ -21,6 +19,8 @@ from ..package.signatures import Signatures
 from ..package.snapshot import SnapshotParts
 from ..rules import descriptor, files, manifest, meta
 from ..rules.rule import WARNING, Problem
+from ..streams.limits import Limits
+from ..zip.names import check_distinct, safe_name, stem
 from .listing import annotated_entries, artifact_sets
 from .metadata import choose_metadata
 from .output import digest_of_bytes

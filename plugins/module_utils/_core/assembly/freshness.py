@@ -4,14 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator
 
-from ..archive.deflate import Compression
-from ..archive.digests import hex_digest
-from ..archive.names import folders_of
-from ..archive.reader import ZipArchive
-from ..archive.sinks import Differs
-from ..archive.source import CHUNK, BytesSource, Source, read_chunks
-from ..archive.threads import Workers
-from ..archive.writer import has_our_framing
 from ..errors import ArchiveError
 from ..formats import tosca_meta
 from ..package.opening import Delivery
@@ -19,6 +11,14 @@ from ..package.package import Package
 from ..package.signatures import Signatures
 from ..package.survey import Survey
 from ..rules.files import check_digests
+from ..streams.digests import hex_digest
+from ..streams.sinks import Differs
+from ..streams.source import CHUNK, BytesSource, Source, read_chunks
+from ..streams.threads import Workers
+from ..zip.deflate import Compression
+from ..zip.names import folders_of
+from ..zip.reader import ZipArchive
+from ..zip.writer import has_our_framing
 from .draft import Draft
 from .packing import survey_file
 from .sealing import SealedFile, matches_state

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from copy import copy
 from typing import Any
 
-from ..archive.digests import SPECIFIED, algorithm_of_hex, checksum
-from ..archive.source import FileSource
 from ..errors import UsageError
 from ..formats.manifest import ArtifactSet, Digest, Entry, Pair, is_uri, read_digest, why_unwritable
 from ..package.package import Package
+from ..streams.digests import SPECIFIED, algorithm_of_hex, checksum
+from ..streams.source import FileSource
 from .request import BuildRequest
 from .tree import SourceTree
 

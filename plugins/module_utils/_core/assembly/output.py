@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 
-from ..archive.digests import new_hash
-from ..archive.limits import Limits
-from ..archive.source import FileSource
-from ..archive.writer import ZipWriter
-from ..archive.zipformat import Member
 from ..errors import ArchiveError
 from ..formats.manifest import Digest
 from ..package.opening import Delivery, open_delivery
 from ..package.package import Package
 from ..package.signature_names import is_signature
+from ..streams.digests import new_hash
+from ..streams.limits import Limits
+from ..streams.source import FileSource
+from ..zip.writer import ZipWriter
+from ..zip.zipformat import Member
 
 
 def digest_of_bytes(data: bytes, algorithm: str) -> Digest:

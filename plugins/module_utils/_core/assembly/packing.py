@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from ..archive.crc import crc32, crc_of
-from ..archive.deflate import Compression
-from ..archive.source import CHUNK, read_chunks
-from ..archive.writer import ZipWriter, pack
-from ..archive.zipformat import STORED, Member
 from ..errors import SourceChanged
 from ..package.survey import Survey
+from ..streams.crc import crc32, crc_of
+from ..streams.source import CHUNK, read_chunks
+from ..zip.deflate import Compression
+from ..zip.writer import ZipWriter, pack
+from ..zip.zipformat import STORED, Member
 from .sealing import SealedFile
 from .tree import SourceFile
 

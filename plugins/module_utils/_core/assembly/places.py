@@ -5,7 +5,6 @@ from __future__ import annotations
 import posixpath
 from typing import NamedTuple
 
-from ..archive.names import stem
 from ..errors import UsageError
 from ..formats import tosca_meta
 from ..formats.tree import mapping, scalar
@@ -15,6 +14,7 @@ from ..package.descriptors import Descriptors, locate
 from ..package.kinds import Kind
 from ..package.package import Package
 from ..text import decode
+from ..zip.names import stem
 from .request import BuildRequest
 from .tree import SourceTree
 

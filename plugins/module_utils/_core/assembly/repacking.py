@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from contextlib import closing
 
-from ..archive.crc import crc_of
-from ..archive.deflate import Compression
-from ..archive.names import stem
-from ..archive.reader import ZipArchive
-from ..archive.sinks import CrcSink, ForwardingSink, Sink
-from ..archive.source import CHUNK
-from ..archive.writer import ZipWriter, pack
-from ..archive.zipformat import STORED, Member
 from ..package.package import Package
 from ..package.survey import Survey
+from ..streams.crc import crc_of
+from ..streams.sinks import CrcSink, ForwardingSink, Sink
+from ..streams.source import CHUNK
+from ..zip.deflate import Compression
+from ..zip.names import stem
+from ..zip.reader import ZipArchive
+from ..zip.writer import ZipWriter, pack
+from ..zip.zipformat import STORED, Member
 from .output import in_writing_order, write_directories
 from .signing_plan import SigningPlan
 

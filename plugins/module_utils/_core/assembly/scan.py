@@ -6,11 +6,11 @@ import os
 import stat
 from collections.abc import Collection
 
-from ..archive.atomic import TEMPORARY_NAME
-from ..archive.globs import Globs
-from ..archive.names import folders_of, is_absolute, is_desktop_litter, tidy
 from ..errors import UsageError
 from ..formats.manifest import is_uri, why_unwritable
+from ..streams.atomic import TEMPORARY_NAME
+from ..zip.globs import Globs
+from ..zip.names import folders_of, is_absolute, is_desktop_litter, tidy
 from .request import BuildRequest
 from .tree import SourceFile, SourceTree
 

@@ -12,12 +12,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
-from ..archive.atomic import PRIVATE, WriteOptions, write_if_different
-from ..archive.source import read_small_file
 from ..dependencies import CMS_LIBRARIES, require
 from ..errors import UsageError
 from ..package.descriptors import ENCRYPTED_SUFFIX
 from ..package.survey import Survey
+from ..streams.atomic import PRIVATE, WriteOptions, write_if_different
+from ..streams.source import read_small_file
 from .request import BuildRequest
 from .tree import SourceFile, SourceTree
 

@@ -15,8 +15,6 @@ from copy import copy
 from datetime import datetime
 from typing import NamedTuple
 
-from ..archive.digests import SHA256, SHA512, SPECIFIED, new_hash
-from ..archive.names import check_distinct, safe_name
 from ..crypto import pem
 from ..crypto.keys import Identity
 from ..crypto.signing import CmsSigner
@@ -30,6 +28,8 @@ from ..package.package import Package
 from ..package.signature_names import SIGNATURE_SUFFIX, STEM_ONLY, naming_scheme, without_extension
 from ..package.signatures import Signatures
 from ..package.survey import Survey
+from ..streams.digests import SHA256, SHA512, SPECIFIED, new_hash
+from ..zip.names import check_distinct, safe_name
 from .output import digest_of_bytes
 from .signer_files import files_of_signer, is_for_certificates, package_signer
 

@@ -6,10 +6,10 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ..archive.globs import Globs
-from ..archive.names import folders_of, tidy
-from ..archive.source import FileSource, read_chunks, stamp
 from ..errors import SourceChanged, UsageError
+from ..streams.source import FileSource, read_chunks, stamp
+from ..zip.globs import Globs
+from ..zip.names import folders_of, tidy
 
 
 class SourceFile:

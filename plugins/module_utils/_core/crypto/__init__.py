@@ -1,0 +1,1 @@
+"""CMS signatures and envelopes, keys, certificates, and whom to trust."""

@@ -7,8 +7,8 @@ import itertools
 import re
 from collections.abc import Iterable, Iterator
 
-from ..archive.source import CHUNK
 from ..errors import FormatError
+from ..streams.source import CHUNK
 from . import ber, pem
 
 _BODY_START = re.compile(rb"-----BEGIN (?:CMS|PKCS7)-----|application/(?:x-)?pkcs7-mime.{0,1000}?\r?\n\r?\n", re.DOTALL)

@@ -9,8 +9,8 @@ from contextlib import suppress
 from datetime import datetime
 from functools import lru_cache
 
-from ..archive.limits import Limits
 from ..errors import FormatError
+from ..streams.limits import Limits
 from . import ber, pem
 
 with suppress(ImportError):

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from ..archive.digests import new_hash
-from ..archive.limits import Limits
 from ..errors import FormatError
+from ..streams.digests import new_hash
+from ..streams.limits import Limits
 from . import ber, pem
 from .algorithms import Scheme, read_digest_algorithm, read_scheme, signature_matches
 from .certificates import Certificate, from_der

@@ -5,9 +5,9 @@ from __future__ import annotations
 from contextlib import suppress
 from datetime import datetime, timezone
 
-from ..archive.digests import new_hash
-from ..archive.limits import Limits
 from ..errors import CsarError
+from ..streams.digests import new_hash
+from ..streams.limits import Limits
 from . import ber, pem
 from .algorithms import DIGEST_OIDS, RSA, RSA_OID, SCHEME_OIDS, Scheme
 from .keys import Identity

@@ -21,9 +21,9 @@ from datetime import datetime, timezone
 from enum import Enum, auto
 from typing import NamedTuple
 
-from ..archive.digests import BROKEN
-from ..archive.limits import Limits
 from ..errors import FormatError
+from ..streams.digests import BROKEN
+from ..streams.limits import Limits
 from .certificates import Certificate, RevocationList, distinct, format_time, from_der
 
 with suppress(ImportError):

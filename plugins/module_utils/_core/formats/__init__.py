@@ -1,0 +1,1 @@
+"""The files inside a package, from bytes to values and back. No I/O."""

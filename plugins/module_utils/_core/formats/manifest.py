@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ..archive.digests import algorithm_named, algorithm_of_hex
 from ..remarks import Remarks
+from ..streams.digests import algorithm_named, algorithm_of_hex
 from ..text import CONTROL_CHARACTER
 
 # Attribute of Entry -> its name in the file, in the order of writing.

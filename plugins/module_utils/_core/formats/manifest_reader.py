@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from enum import Enum, auto
 
-from ..archive.limits import MIB, Limits
 from ..remarks import Quirk
+from ..streams.limits import MIB, Limits
 from ..text import UTF8, count_line_ends, decode, detect_encoding, split_lines, unquote
 from .manifest import BLOCK_KEYS, NON_MANO_KEY, ArtifactSet, Entry, Manifest, Pair, SignatureBlock
 

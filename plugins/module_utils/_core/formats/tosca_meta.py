@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from ..archive.limits import Limits
 from ..remarks import Quirk, Remarks
+from ..streams.limits import Limits
 from ..text import count_line_ends, decode, split_lines, unquote
 from .manifest import Digest, Pair, read_digest
 

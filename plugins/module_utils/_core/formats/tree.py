@@ -11,8 +11,8 @@ from contextlib import suppress
 from typing import Any, Union
 from xml.parsers import expat
 
-from ..archive.limits import Limits
 from ..errors import FormatError
+from ..streams.limits import Limits
 
 with suppress(ImportError):
     import yaml

@@ -1,0 +1,1 @@
+"""One file for each module, and the options that several of them read."""

@@ -6,12 +6,6 @@ import os
 from contextlib import closing
 from typing import Any
 
-from ..archive.atomic import WriteOptions, clear_leftovers, replacing, resolve_destination
-from ..archive.deflate import Compression
-from ..archive.digests import new_hash
-from ..archive.limits import Limits
-from ..archive.sinks import FileSink
-from ..archive.writer import ZipWriter, pack
 from ..assembly.diff import package_diff
 from ..assembly.draft import Draft
 from ..assembly.freshness import checksum_if_current
@@ -28,6 +22,12 @@ from ..rules import descriptor, secrets, signatures
 from ..rules.findings import Finding, Strictness
 from ..rules.judge import check_structure
 from ..rules.rule import ERROR, WARNING
+from ..streams.atomic import WriteOptions, clear_leftovers, replacing, resolve_destination
+from ..streams.digests import new_hash
+from ..streams.limits import Limits
+from ..streams.sinks import FileSink
+from ..zip.deflate import Compression
+from ..zip.writer import ZipWriter, pack
 
 
 def build(request: BuildRequest, options: WriteOptions) -> dict[str, Any]:

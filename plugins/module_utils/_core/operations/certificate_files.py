@@ -6,9 +6,9 @@ import os
 from collections.abc import Callable
 from typing import TypeVar
 
-from ..archive.source import read_small_file
 from ..crypto.certificates import load_crls
 from ..errors import FormatError, UsageError
+from ..streams.source import read_small_file
 
 Loaded = TypeVar("Loaded")
 

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
-from ..archive.limits import Limits
-from ..archive.names import is_desktop_litter, tidy
-from ..archive.source import FileSource
 from ..formats.manifest import Entry
 from ..formats.tosca_meta import canonical_key
 from ..package.opening import naming_the_package, open_delivery
 from ..package.package import Package
 from ..package.signatures import Signatures
 from ..package.snapshot import SnapshotParts
+from ..streams.limits import Limits
+from ..streams.source import FileSource
+from ..zip.names import is_desktop_litter, tidy
 
 
 class FactsRequest(NamedTuple):

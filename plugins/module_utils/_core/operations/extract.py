@@ -7,17 +7,17 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any, NamedTuple
 
-from ..archive.atomic import WriteOptions
-from ..archive.digests import SHA256, Digester
-from ..archive.globs import Globs
-from ..archive.names import check_distinct, is_desktop_litter
-from ..archive.source import FileSource
-from ..archive.unpacking import Unpacked, unpack_into
 from ..crypto.decryption import EncryptedArtifact
+from ..destinations.unpacking import Unpacked, unpack_into
 from ..errors import CsarError, FormatError, Refused, SourceChanged, UsageError, WrongKey, explain
 from ..package.descriptors import ENCRYPTED_SUFFIX
 from ..package.opening import Delivery
+from ..streams.atomic import WriteOptions
+from ..streams.digests import SHA256, Digester
+from ..streams.source import FileSource
 from ..text import printable
+from ..zip.globs import Globs
+from ..zip.names import check_distinct, is_desktop_litter
 from .key_options import KeyOptions, load_software_key
 from .trust_options import TrustOptions
 from .verify import CheckOptions, examine

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
-from ..archive.source import read_small_file
 from ..crypto.certificates import Certificate, load_certificates
 from ..crypto.keys import Identity, SoftwareKey, identify, load_key
 from ..dependencies import CMS_LIBRARIES, require
+from ..streams.source import read_small_file
 from .certificate_files import load_all
 
 

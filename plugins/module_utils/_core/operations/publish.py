@@ -6,16 +6,17 @@ import os
 from contextlib import ExitStack
 from typing import Any
 
-from ..archive.atomic import WriteOptions
-from ..archive.limits import Limits
-from ..archive.source import FileSource
+from ..destinations.destination import Destination
+from ..destinations.directory import Directory
+from ..destinations.parcel import Parcel
+from ..destinations.request import PublishRequest
+from ..destinations.sol005_apis import APIS
 from ..errors import UsageError
-from ..nfvo.destination import Destination
-from ..nfvo.directory import Directory
-from ..nfvo.parcel import Parcel
-from ..nfvo.request import AuthOptions, Connection, PublishRequest
-from ..nfvo.sol005_apis import APIS
+from ..http.options import AuthOptions, Connection
 from ..package.opening import naming_the_package
+from ..streams.atomic import WriteOptions
+from ..streams.limits import Limits
+from ..streams.source import FileSource
 
 
 def publish(request: PublishRequest, connection: Connection, auth: AuthOptions, options: WriteOptions) -> dict[str, Any]:
@@ -31,7 +32,7 @@ def publish(request: PublishRequest, connection: Connection, auth: AuthOptions, 
         if api == "directory":
             destination = Directory(os.path.expanduser(request.dest), request.file_name(), options)
         else:
-            from ..nfvo.remote import remote_destination  # the HTTP libraries are slow to load
+            from ..destinations.remote import remote_destination  # the HTTP libraries are slow to load
 
             destination = remote_destination(api, request, parcel, connection, auth, check_mode=options.check_mode)
         published = parcel if present else None

@@ -5,10 +5,10 @@ from __future__ import annotations
 import os
 from typing import Any, NamedTuple
 
-from ..archive.atomic import WriteOptions, resolve_destination, write_if_different
 from ..errors import UsageError
 from ..reports import html_report, json_report, junit_report
 from ..reports.model import judged_packages, label, overall, totals
+from ..streams.atomic import WriteOptions, resolve_destination, write_if_different
 from ..text import printable
 
 _RENDERERS = {"json": json_report.render, "junit": junit_report.render, "html": html_report.render}

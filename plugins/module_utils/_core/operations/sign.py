@@ -8,12 +8,6 @@ from contextlib import closing, suppress
 from datetime import datetime, timezone
 from typing import Any, NamedTuple
 
-from ..archive.atomic import WriteOptions, clear_leftovers, replacing, resolve_destination
-from ..archive.digests import checksum
-from ..archive.limits import Limits
-from ..archive.names import stem
-from ..archive.sinks import ComparingSink, Differs, FileSink, Sink
-from ..archive.source import FileSource
 from ..assembly.diff import package_diff
 from ..assembly.output import previous_output
 from ..assembly.repacking import Repacker
@@ -31,6 +25,12 @@ from ..package.wrapper import Wrapper
 from ..rules import files, judge, manifest, meta, signatures, trust
 from ..rules.findings import Finding, Strictness
 from ..rules.rule import ERROR, Problem
+from ..streams.atomic import WriteOptions, clear_leftovers, replacing, resolve_destination
+from ..streams.digests import checksum
+from ..streams.limits import Limits
+from ..streams.sinks import ComparingSink, Differs, FileSink, Sink
+from ..streams.source import FileSource
+from ..zip.names import stem
 from .key_options import KeyOptions, open_identity
 
 

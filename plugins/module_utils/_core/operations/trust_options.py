@@ -5,12 +5,12 @@ from __future__ import annotations
 from datetime import datetime, timezone
 from typing import NamedTuple
 
-from ..archive.limits import Limits
 from ..crypto.certificates import load_certificates, load_crls
 from ..crypto.trust import TrustPolicy
 from ..dependencies import CMS_LIBRARIES, require
 from ..errors import UsageError
 from ..formats.dates import parse_option
+from ..streams.limits import Limits
 from .certificate_files import load_all
 
 

@@ -6,16 +6,16 @@ import os
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from ..archive.limits import Limits
-from ..archive.source import FileSource
 from ..crypto.trust import Assessment
 from ..errors import ArchiveError, Refused
-from ..nfvo.external import ExternalArtifacts
+from ..http.external import ExternalArtifacts
 from ..package.evidence import Evidence, gather
 from ..package.opening import Delivery, open_delivery
 from ..package.signatures import Signature, Signatures
-from ..rules import container, judge, signatures, trust
+from ..rules import archive, judge, signatures, trust
 from ..rules.findings import Strictness, count, summarise
+from ..streams.limits import Limits
+from ..streams.source import FileSource
 from .describe import facts_of
 from .trust_options import TrustOptions, load_trust_policy
 
@@ -83,7 +83,7 @@ def examine(
         ]
         result["signatures"] = [_report(found, signature, assessment) for signature, assessment in assessed]
     except ArchiveError as error:
-        result["findings"] = strictness.findings([container.from_error(error)], None)
+        result["findings"] = strictness.findings([archive.from_error(error)], None)
         return Examination(_with_summary(result))
     # 5. `intact` and `trusted` come from the problems themselves, so no waiver reaches them.
     vouched = any(signature is found.primary and assessment and assessment.trusted for signature, assessment in assessed)

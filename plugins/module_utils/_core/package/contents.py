@@ -8,10 +8,10 @@ from collections.abc import Collection, Iterator, Mapping
 from functools import cached_property
 from typing import NamedTuple, Protocol
 
-from ..archive.limits import Limits
-from ..archive.names import folders_of, is_desktop_litter, tidy
 from ..formats.manifest import is_uri
+from ..streams.limits import Limits
 from ..text import unquote
+from ..zip.names import folders_of, is_desktop_litter, tidy
 
 
 class HasSize(Protocol):

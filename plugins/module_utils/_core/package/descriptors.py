@@ -5,7 +5,6 @@ from __future__ import annotations
 import posixpath
 from collections.abc import Iterable, Sequence
 
-from ..archive.names import is_absolute
 from ..dependencies import require
 from ..errors import DamagedArchive, FormatError, LimitExceeded
 from ..formats import tosca, yang
@@ -14,6 +13,7 @@ from ..formats.manifest import is_uri
 from ..formats.tree import Budget, Tree, parse_yaml
 from ..remarks import Quirk, Remarks
 from ..text import decode
+from ..zip.names import is_absolute
 from .contents import Contents
 
 ENCRYPTED_SUFFIX = ".enc.cms"

@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Optional
 
-from ..archive.digests import algorithm_of_hex, hex_digest
-from ..archive.source import CHUNK, read_chunks
-from ..archive.threads import Workers
 from ..errors import RemoteError
 from ..formats.manifest import Entry
+from ..streams.digests import algorithm_of_hex, hex_digest
+from ..streams.source import CHUNK, read_chunks
+from ..streams.threads import Workers
 from .opening import Delivery
 from .package import Package
 from .signatures import Signature, Signatures

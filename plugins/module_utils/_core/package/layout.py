@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import posixpath
 
-from ..archive.names import is_desktop_litter, stem
 from ..errors import NotAPackage
 from ..formats import tosca_meta
+from ..zip.names import is_desktop_litter, stem
 from .contents import Contents
 
 TOSCA_METADATA = "tosca_metadata"

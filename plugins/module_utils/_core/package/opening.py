@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from ..archive.limits import Limits
-from ..archive.reader import ZipArchive
-from ..archive.source import FileSource
 from ..errors import ArchiveError, LimitExceeded
+from ..streams.limits import Limits
+from ..streams.source import FileSource
+from ..zip.reader import ZipArchive
 from .contents import Contents
 from .layout import refuse_enclosing_folder
 from .package import Package

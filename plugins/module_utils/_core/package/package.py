@@ -6,12 +6,12 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import TypeVar
 
-from ..archive.limits import Limits
-from ..archive.names import stem, tidy
 from ..errors import LimitExceeded
 from ..formats import tosca_meta
 from ..formats.manifest import Entry, Manifest, is_uri
 from ..formats.manifest_reader import parse_manifest
+from ..streams.limits import Limits
+from ..zip.names import stem, tidy
 from . import layout
 from .contents import Contents
 from .descriptors import Descriptors

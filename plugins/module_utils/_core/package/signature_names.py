@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
-from ..archive.names import tidy
 from ..formats.manifest import is_uri
+from ..zip.names import tidy
 from .package import Package
 
 SIGNATURE_SUFFIX = ".sig.cms"

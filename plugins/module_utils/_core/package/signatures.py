@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from functools import cache, partial
 from typing import TYPE_CHECKING, NamedTuple, Optional
 
-from ..archive.digests import new_hash
-from ..archive.limits import LARGE_SIGNATURE, Limits
 from ..dependencies import CMS_LIBRARIES, require
 from ..errors import DamagedArchive, FormatError, LimitExceeded
 from ..formats.manifest import SignatureBlock
+from ..streams.digests import new_hash
+from ..streams.limits import LARGE_SIGNATURE, Limits
 from ..text import decode, split_lines
 from .contents import Contents
 from .package import Package

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from ..archive.reader import ZipArchive
-from ..archive.source import BytesSource
 from ..errors import ArchiveError, FormatError, LimitExceeded
 from ..formats.descriptor import Identity
 from ..formats.snapshot_record import SnapshotRecord, parse_record
 from ..formats.tree import Budget
+from ..streams.source import BytesSource
 from ..text import decode
+from ..zip.reader import ZipArchive
 from .contents import Contents
 from .package import Package
 

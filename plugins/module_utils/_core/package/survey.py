@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
-from ..archive.digests import HEX_LENGTHS, Digester, new_hash
-from ..archive.source import CHUNK
-from ..archive.threads import Workers
 from ..crypto.key_scan import holds_private_key
 from ..errors import DamagedArchive
 from ..formats.descriptor import Reference
+from ..streams.digests import HEX_LENGTHS, Digester, new_hash
+from ..streams.source import CHUNK
+from ..streams.threads import Workers
 from .contents import Container
 from .descriptors import ENCRYPTED_SUFFIX, locate
 from .package import Package

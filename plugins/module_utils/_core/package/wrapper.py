@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from ..archive.names import stem
 from ..errors import AmbiguousArchive
+from ..zip.names import stem
 from .contents import Contents
 from .layout import find_meta, is_yaml
 

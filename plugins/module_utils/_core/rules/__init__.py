@@ -1,0 +1,1 @@
+"""From a package to findings, one file for each topic."""

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ..archive.digests import HEX_LENGTHS
 from ..formats.descriptor import Reference
 from ..package.descriptors import ENCRYPTED_SUFFIX, beside, is_remote, locate
 from ..package.package import Package
 from ..package.survey import Survey, checked_images, is_sealed
 from ..remarks import Quirk
+from ..streams.digests import HEX_LENGTHS
 from .rule import ERROR, NO_CLAUSE, WARNING, Problem, Rule, clause, from_remarks
 
 _FILES = clause("4.1.2.1")

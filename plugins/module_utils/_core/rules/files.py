@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ..archive.digests import BROKEN, SPECIFIED
-from ..archive.names import tidy
 from ..formats.manifest import Digest, Entry
 from ..package.evidence import Evidence
 from ..package.package import Package
 from ..package.survey import Survey
-from .container import from_error
+from ..streams.digests import BROKEN, SPECIFIED
+from ..zip.names import tidy
+from .archive import from_error
 from .rule import ERROR, SHALL, WARNING, Problem, Rule, clause
 
 _LIST = clause("4.3.2", sol010="4.2.2")

@@ -30,7 +30,7 @@ class Strictness:
         self._ignore = set(ignore or ())
         self._strict = strict
         if self._ignore:
-            from .catalogue import all_rules
+            from .registry import all_rules
 
             unknown = self._ignore - {rule.id for rule in all_rules()}
             if unknown:

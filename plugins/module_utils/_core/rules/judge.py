@@ -5,17 +5,17 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from typing import Protocol
 
-from ..archive.digests import BROKEN
 from ..package.evidence import Evidence
 from ..package.opening import Delivery
 from ..package.package import Package
 from ..package.signatures import Signature
 from ..package.survey import Survey
-from . import container, descriptor, files, layout, manifest, meta, metadata, secrets, signatures, snapshot
+from ..streams.digests import BROKEN
+from . import archive, descriptor, files, layout, manifest, meta, metadata, secrets, signatures, snapshot
 from .rule import Problem
 
 _STRUCTURE_CHECKS = (
-    container.check_wrapper,
+    archive.check_wrapper,
     layout.check,
     meta.check,
     manifest.check,
@@ -72,8 +72,8 @@ def check_content(package: Package, survey: Survey) -> Iterator[Problem]:
 def check_delivery(delivery: Delivery, evidence: Evidence, nfvo: str) -> Iterator[Problem]:
     """Every rule but those that depend on whom the operator trusts."""
     package = delivery.package
-    yield from container.check_zip(delivery)
-    yield from map(container.from_error, evidence.wrapper_survey.damaged.values())
+    yield from archive.check_zip(delivery)
+    yield from map(archive.from_error, evidence.wrapper_survey.damaged.values())
     yield from secrets.check_keys(evidence.wrapper_survey)
     yield from check_content(package, evidence.survey)
     yield from files.check_external(evidence)

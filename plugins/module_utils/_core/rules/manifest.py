@@ -5,12 +5,12 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from ..archive.names import tidy
 from ..formats import tosca_meta
 from ..package.layout import SNAPSHOT_MANIFEST
 from ..package.package import Package
 from ..remarks import Quirk
 from ..text import UTF8
+from ..zip.names import tidy
 from .descriptor import ENCODING
 from .rule import ERROR, SHALL, WARNING, Problem, Rule, clause, from_remarks
 

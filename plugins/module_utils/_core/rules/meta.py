@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ..archive.names import tidy
 from ..formats import tosca_meta
 from ..formats.manifest import is_uri
 from ..formats.tosca_meta import ToscaMeta
 from ..package.package import Package
 from ..remarks import Quirk
+from ..zip.names import tidy
 from .descriptor import ENCODING
 from .rule import ERROR, SHALL, WARNING, Problem, Rule, clause, from_remarks
 

@@ -7,15 +7,15 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-from ..archive.digests import SPECIFIED
-from ..archive.names import stem
-from ..archive.reader import ZipArchive
 from ..formats import tosca_meta
 from ..formats.tosca_meta import ToscaMeta
 from ..package.kinds import PNFD, VNF
 from ..package.package import Package
 from ..package.signatures import ARTIFACT, PACKAGE, Signature
 from ..remarks import Quirk
+from ..streams.digests import SPECIFIED
+from ..zip.names import stem
+from ..zip.reader import ZipArchive
 from .files import entries_by_file
 from .rule import ERROR, NO_CLAUSE, WARNING, Problem, Rule
 

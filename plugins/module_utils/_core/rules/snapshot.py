@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ..archive.names import stem
 from ..package.package import Package
 from ..package.snapshot import SnapshotParts
+from ..zip.names import stem
 from .descriptor import ENCODING
 from .metadata import compare
 from .rule import ERROR, SHALL, WARNING, Problem, Rule, clause

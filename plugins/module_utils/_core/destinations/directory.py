@@ -6,11 +6,11 @@ import os
 from contextlib import AbstractContextManager, closing, nullcontext
 from pathlib import Path
 
-from ..archive.atomic import WriteOptions, clear_leftovers, exclusive, replacing, resolve_destination, write_if_different
-from ..archive.digests import checksum
-from ..archive.sinks import FileSink
-from ..archive.source import FileSource
 from ..errors import SourceChanged, UsageError
+from ..streams.atomic import WriteOptions, clear_leftovers, exclusive, replacing, resolve_destination, write_if_different
+from ..streams.digests import checksum
+from ..streams.sinks import FileSink
+from ..streams.source import FileSource
 from .destination import CHECKSUM_SUFFIX, Publication, conflict
 from .parcel import Parcel
 

@@ -14,11 +14,11 @@ from contextlib import suppress
 
 from ..errors import AmbiguousArchive, DamagedArchive, UnsafeMember, UnsupportedArchive
 from ..remarks import Quirk, Remarks
+from ..streams.limits import Limits
+from ..streams.source import CHUNK, Source
 from . import zipformat as zf
-from .limits import Limits
 from .names import safe_name
 from .sniff import explain_non_zip
-from .source import CHUNK, Source
 
 _LONGEST_RECORD = zf.CENTRAL.size + 3 * zf.FULL16
 _FLAGS_THAT_MATTER = zf.ENCRYPTED | zf.HAS_DESCRIPTOR | zf.PATCHED

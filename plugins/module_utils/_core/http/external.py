@@ -6,9 +6,9 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from urllib.parse import unquote, urlsplit
 
-from ..archive.limits import Limits
-from ..archive.source import FileSource, read_chunks
 from ..errors import RemoteError, UsageError
+from ..streams.limits import Limits
+from ..streams.source import FileSource, read_chunks
 
 
 class ExternalArtifacts:
@@ -33,8 +33,8 @@ class ExternalArtifacts:
         return place is not None and any(place[: len(prefix)] == prefix for prefix in self._prefixes)
 
     def _fetch(self, uri: str) -> Iterator[bytes]:
-        from .http import Client
-        from .request import Connection
+        from .client import Client
+        from .options import Connection
 
         client = Client(uri, Connection(max_retries=2, ca_path=self._ca_path))
         client.may_follow = self._is_allowed
@@ -52,7 +52,7 @@ def _read(path: str) -> Iterator[bytes]:
 
 def _place(url: str) -> tuple[object, ...] | None:
     """The origin and the path's segments, so that a prefix matches whole names. None if a server could resolve it elsewhere."""
-    from .http import origin  # only a task that may fetch pays for loading the HTTP libraries
+    from .client import origin  # only a task that may fetch pays for loading the HTTP libraries
 
     try:
         home = origin(url)

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from ..dependencies import require
+from ..streams.source import CHUNK, Source
+from ..streams.threads import map_in_order
 from .inflate import RAW_DEFLATE
-from .source import CHUNK, Source
-from .threads import map_in_order
 from .zipformat import DEFLATE_OPTIONS, DEFLATED, STORED
 
 _LEVEL = 1  # a tenth larger than level 6 on disk images, and over twice as fast

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from ..errors import ArchiveError, DamagedArchive, NotAPackage
+from ..streams.source import Source
 from ..text import decode
-from .source import Source
 from .zipformat import LOCAL_MAGIC
 
 _REPACK = "A package is a zip file; unpack this one and build the package from its content."

@@ -9,11 +9,11 @@ from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
 from ..errors import UsageError
-from .atomic import PRIVATE, WriteOptions, clear_leftovers, current_umask, exclusive, staging_folder, sync_path
-from .digests import checksum, hex_digest
-from .names import folders_of
-from .source import FileSource
-from .threads import map_in_order
+from ..streams.atomic import PRIVATE, WriteOptions, clear_leftovers, current_umask, exclusive, staging_folder, sync_path
+from ..streams.digests import checksum, hex_digest
+from ..streams.source import FileSource
+from ..streams.threads import map_in_order
+from ..zip.names import folders_of
 
 _STAGING = "staging"
 

@@ -8,8 +8,8 @@ import unicodedata
 from collections.abc import Collection, Iterable
 
 from ..errors import AmbiguousArchive, UnsafeMember
+from ..streams.limits import Limits
 from ..text import CONTROL_CHARACTER
-from .limits import Limits
 
 _ABSOLUTE = re.compile(r"/|[A-Za-z]:/")
 _VMS_VERSION = re.compile(r";[0-9]*$")  # unzip drops it, as Windows drops trailing dots and blanks

@@ -7,8 +7,8 @@ from collections.abc import Mapping
 from contextlib import suppress
 
 from ..errors import Conflict, CsarError, RemoteError
+from ..http.client import HttpError, reason_in
 from .destination import Publication, conflict
-from .http import HttpError, reason_in
 from .parcel import Parcel
 from .sol005_collection import Collection, Resource, includes
 

@@ -18,10 +18,10 @@ from urllib.parse import urljoin, urlsplit
 
 from ansible.module_utils import urls
 
-from ..archive.source import CHUNK
 from ..errors import RemoteError, UsageError
+from ..streams.source import CHUNK
 from ..text import printable
-from .request import Connection
+from .options import Connection
 
 Outcome = TypeVar("Outcome")
 

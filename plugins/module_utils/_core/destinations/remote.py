@@ -5,14 +5,15 @@ from __future__ import annotations
 import json
 import os
 
-from ..archive.source import read_small_file
 from ..errors import UsageError
-from .auth import credentials_for
+from ..http.auth import credentials_for
+from ..http.client import Client
+from ..http.options import AuthOptions, Connection
+from ..streams.source import read_small_file
 from .destination import Destination
-from .http import Client
 from .parcel import Parcel
 from .repository import Repository
-from .request import AuthOptions, Connection, PublishRequest
+from .request import PublishRequest
 from .sol005 import Orchestrator
 from .sol005_apis import APIS
 from .sol005_collection import Collection

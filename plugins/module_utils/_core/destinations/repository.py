@@ -5,10 +5,10 @@ from __future__ import annotations
 from contextlib import closing
 from urllib.parse import quote, urlsplit
 
-from ..archive.digests import hex_digest
 from ..errors import RemoteError
+from ..http.client import Body, Client, Response
+from ..streams.digests import hex_digest
 from .destination import CHECKSUM_SUFFIX, Publication, conflict
-from .http import Body, Client, Response
 from .parcel import Parcel
 
 _ABSENT = (404, 410)

@@ -28,21 +28,3 @@ class PublishRequest(NamedTuple):
         if name in ("", ".", "..") or "/" in name or "\\" in name or CONTROL_CHARACTER.search(name):
             raise UsageError(f"{name!r} cannot be the name of a published file", "Set name to a plain file name.")
         return name
-
-
-class Connection(NamedTuple):
-    timeout: int = 60
-    max_retries: int = 4
-    ca_path: str | None = None
-    validate_certs: bool = True
-    client_cert: str | None = None
-    client_key: str | None = None
-    use_proxy: bool = True
-
-
-class AuthOptions(NamedTuple):
-    token: str | None
-    keystone_token: str | None
-    username: str | None
-    password: str | None
-    oauth2: dict[str, Any] | None

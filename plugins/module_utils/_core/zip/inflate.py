@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ..errors import AmbiguousArchive, DamagedArchive
-from .source import CHUNK, Source, check_range
+from ..streams.source import CHUNK, Source, check_range
 
 _fastest: Any
 try:

@@ -8,8 +8,8 @@ from collections.abc import Iterable
 from typing import Any
 from urllib.parse import quote_plus, unquote_plus, urlencode
 
-from .http import Body, Client, Credentials, HttpError
-from .request import AuthOptions, Connection
+from .client import Body, Client, Credentials, HttpError
+from .options import AuthOptions, Connection
 
 
 class _Fixed:

@@ -6,11 +6,11 @@ from collections.abc import Iterable, Iterator
 
 from ..errors import DamagedArchive, LimitExceeded
 from ..remarks import Remarks
-from .crc import crc32
+from ..streams.crc import crc32
+from ..streams.limits import Limits
+from ..streams.source import CHUNK, Source, Window, read_chunks
 from .inflate import InflatedSource, inflate
-from .limits import Limits
 from .names import check_distinct
-from .source import CHUNK, Source, Window, read_chunks
 from .zipformat import STORED, Member
 from .zipindex import read_index
 

@@ -10,12 +10,12 @@ import stat
 import struct
 from collections.abc import Iterable, Iterator
 
+from ..streams.crc import crc32
+from ..streams.sinks import FileSink, Sink
+from ..streams.source import BytesSource
 from . import zipformat as zf
-from .crc import crc32
 from .deflate import Compression
 from .reader import ZipArchive
-from .sinks import FileSink, Sink
-from .source import BytesSource
 
 _UNIX = 3 << 8
 _TIME, _DATE = 0, 2 << 5 | 1  # 1980-02-01, which no time zone moves before the start of zip time

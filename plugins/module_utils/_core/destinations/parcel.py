@@ -5,15 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import cached_property
 
-from ..archive.digests import SHA256, checksum
-from ..archive.limits import Limits
-from ..archive.source import FileSource, read_chunks
 from ..errors import Refused, UsageError
 from ..package.evidence import gather
 from ..package.opening import Delivery, open_delivery
 from ..rules import judge
 from ..rules.findings import Strictness, summarise
 from ..rules.rule import ERROR, Problem
+from ..streams.digests import SHA256, checksum
+from ..streams.limits import Limits
+from ..streams.source import FileSource, read_chunks
 
 
 class Parcel:

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from . import container, descriptor, files, layout, manifest, meta, metadata, onap, secrets, signatures, snapshot, tacker, trust
+from . import archive, descriptor, files, layout, manifest, meta, metadata, onap, secrets, signatures, snapshot, tacker, trust
 from .rule import Rule
 
-_TOPICS = (container, layout, meta, manifest, metadata, files, descriptor, secrets, snapshot, signatures, trust, tacker, onap)
+_TOPICS = (archive, layout, meta, manifest, metadata, files, descriptor, secrets, snapshot, signatures, trust, tacker, onap)
 
 
 def all_rules() -> list[Rule]:

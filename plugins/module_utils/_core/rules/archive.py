@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from .. import errors
-from ..archive.names import is_desktop_litter, stem
 from ..package.opening import Delivery
 from ..package.package import Package
 from ..remarks import Quirk
+from ..zip.names import is_desktop_litter, stem
 from .rule import ERROR, NO_CLAUSE, SHALL, WARNING, Problem, Rule, clause, from_remarks
 
 _ZIP = clause("4.2", sol010="4.1")

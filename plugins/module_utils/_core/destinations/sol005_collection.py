@@ -8,8 +8,8 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 from urllib.parse import quote, urljoin
 
-from ..archive.digests import BROKEN, algorithm_named, hex_digest
-from .http import Body, Client, HttpError, Response, origin
+from ..http.client import Body, Client, HttpError, Response, origin
+from ..streams.digests import BROKEN, algorithm_named, hex_digest
 from .parcel import Parcel
 from .sol005_apis import Api
 

@@ -1,0 +1,1 @@
+"""Speaking HTTP: the client, its logins, and fetching external artifacts."""

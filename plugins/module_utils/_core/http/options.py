@@ -1,0 +1,23 @@
+"""How to reach a server, and how to log in."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+
+class Connection(NamedTuple):
+    timeout: int = 60
+    max_retries: int = 4
+    ca_path: str | None = None
+    validate_certs: bool = True
+    client_cert: str | None = None
+    client_key: str | None = None
+    use_proxy: bool = True
+
+
+class AuthOptions(NamedTuple):
+    token: str | None
+    keystone_token: str | None
+    username: str | None
+    password: str | None
+    oauth2: dict[str, Any] | None

@@ -1,0 +1,1 @@
+"""Moving bytes with bounded memory: sources, sinks, digests, threads, limits and atomic files."""
