@@ -20,8 +20,8 @@ extends_documentation_fragment:
   - nfv.csar.csar
   - nfv.csar.csar.writes
   - nfv.csar.csar.rules
-  - nfv.csar.csar.verification
-  - nfv.csar.csar.key
+  - nfv.csar.policy
+  - nfv.csar.signing.key
   - nfv.csar.csar.limits
 options:
   src:
@@ -93,7 +93,9 @@ from ..module_utils._core.operations.extract import ExtractRequest, extract
 from ..module_utils._core.operations.key_options import KeyOptions
 from ..module_utils._core.operations.trust_options import TrustOptions
 from ..module_utils._core.operations.verify import NO_VERDICT, CheckOptions
-from ..module_utils._options import KEY, STRINGS, VERIFICATION, Spec
+from ..module_utils._options import STRINGS, Spec
+from ..module_utils._options.policy import VERIFICATION
+from ..module_utils._options.signing import KEY
 
 ARGUMENT_SPEC: Spec = {
     **VERIFICATION,

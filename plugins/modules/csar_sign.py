@@ -19,7 +19,8 @@ extends_documentation_fragment:
   - nfv.csar.csar
   - nfv.csar.csar.writes
   - nfv.csar.csar.rules
-  - nfv.csar.csar.key
+  - nfv.csar.signing
+  - nfv.csar.signing.key
   - nfv.csar.csar.limits
 options:
   src:
@@ -31,45 +32,6 @@ options:
       - The file to write. The default is O(src) for option 1, and O(src) with C(.zip) for option 2.
       - Option 2 needs it where O(src) is a C(.zip) already.
     type: path
-  option:
-    description: The security option. The default is V(1), and V(2) for a snapshot package.
-    type: int
-    choices: [1, 2]
-  pkcs11:
-    description: A key in a PKCS#11 token, in place of O(private_key). Needs the C(python-pkcs11) library.
-    type: dict
-    suboptions:
-      library:
-        description: The token's PKCS#11 library.
-        type: path
-        required: true
-      token:
-        description: The token's label.
-        type: str
-        required: true
-      key_label:
-        description: The label of the private key. Without O(certificate), the token's certificate of the same label is used.
-        type: str
-        required: true
-      pin:
-        description: The user's PIN.
-        type: str
-  chain:
-    description: Files with the intermediate certificates.
-    type: list
-    elements: path
-  certificate_placement:
-    description: Whether the certificates go into a C(.cert) file, into each signature, or into both.
-    type: str
-    choices: [file, embedded, both]
-    default: file
-  sign_artifacts:
-    description: Whether each artifact gets a C(NAME.EXT.sig.cms) beside it.
-    type: bool
-    default: true
-  signing_time:
-    description: An RFC 3339 time to state in the signatures. By default none is, which keeps packages reproducible.
-    type: str
 """
 
 EXAMPLES = r"""
@@ -117,37 +79,23 @@ findings:
 """
 
 from ..module_utils._ansible import Task
-from ..module_utils._core.operations.key_options import KeyOptions
+from ..module_utils._core.operations.key_options import KeyOptions, SignerOptions
 from ..module_utils._core.operations.sign import SignRequest, sign
-from ..module_utils._options import KEY, LIMITS, PATHS, RULES, Spec
+from ..module_utils._options import LIMITS, RULES, Spec
+from ..module_utils._options.signing import SIGNING, SIGNING_CONSTRAINTS
 
 ARGUMENT_SPEC: Spec = {
     **RULES,
-    **KEY,
+    **SIGNING,
     **LIMITS,
     "src": {"type": "path", "required": True},
     "dest": {"type": "path"},
-    "option": {"type": "int", "choices": [1, 2]},
-    "pkcs11": {
-        "type": "dict",
-        "options": {
-            "library": {"type": "path", "required": True},
-            "token": {"type": "str", "required": True, "no_log": False},
-            "key_label": {"type": "str", "required": True, "no_log": False},
-            "pin": {"type": "str", "no_log": True},
-        },
-    },
-    "chain": PATHS,
-    "certificate_placement": {"type": "str", "default": "file", "choices": ["file", "embedded", "both"]},
-    "sign_artifacts": {"type": "bool", "default": True},
-    "signing_time": {"type": "str"},
 }
 
 
 def main() -> None:
-    keys = ("private_key", "private_key_content", "pkcs11")
-    task = Task(ARGUMENT_SPEC, writes=True, required_one_of=[keys], mutually_exclusive=[keys, ("certificate", "certificate_content")])
-    task.run(lambda: sign(task.options(SignRequest), task.options(KeyOptions), task.write_options()))
+    task = Task(ARGUMENT_SPEC, writes=True, **SIGNING_CONSTRAINTS)
+    task.run(lambda: sign(task.options(SignRequest), task.options(KeyOptions), task.options(SignerOptions), task.write_options()))
 
 
 if __name__ == "__main__":

@@ -18,7 +18,7 @@ extends_documentation_fragment:
   - nfv.csar.csar
   - nfv.csar.csar.reads
   - nfv.csar.csar.rules
-  - nfv.csar.csar.verification
+  - nfv.csar.policy
   - nfv.csar.csar.limits
 options:
   path:
@@ -151,7 +151,8 @@ facts:
 from ..module_utils._ansible import Task
 from ..module_utils._core.operations.trust_options import TrustOptions
 from ..module_utils._core.operations.verify import NO_VERDICT, CheckOptions, VerifyRequest, verify
-from ..module_utils._options import VERIFICATION, Spec
+from ..module_utils._options import Spec
+from ..module_utils._options.policy import VERIFICATION
 
 ARGUMENT_SPEC: Spec = {
     **VERIFICATION,

@@ -1,8 +1,8 @@
 import pytest
 
 from plugins.module_utils._core.rules.registry import all_rules
+from tests.rule_cases import CASES
 from tests.support.modules import rules
-from tests.support.rule_cases import CASES
 
 
 def test_every_rule_has_a_case():

@@ -40,9 +40,9 @@ def test_conformance_names_real_rules_and_tests():
     assert [name for name in re.findall(r"`(test_\w+)`", text) if f"def {name}(" not in sources] == []
 
 
-def test_security_page_lists_the_limits():
+def test_the_limits_page_lists_the_limits():
     units = {"": 1, "KiB": 1 << 10, "MiB": 1 << 20, "GiB": 1 << 30, "TiB": 1 << 40}
-    rows = re.findall(r"(?m)^\| `(\w+)` \| ([\d,]+) ?(\w*) \|", page("security.md"))
+    rows = re.findall(r"(?m)^\| `(\w+)` \| ([\d,]+) ?(\w*) \|", page("limits.md"))
     assert {name: int(number.replace(",", "")) * units[unit] for name, number, unit in rows} == vars(Limits())
 
 

@@ -5,10 +5,10 @@ import re
 import pytest
 import yaml
 
-from plugins.doc_fragments.csar import ModuleDocFragment
 from tests.support.modules import CHECKOUT, MODULES, attempt, facts, load
 from tests.support.packages import built
 from tests.tools.interface import promises, role_options
+from tests.tools.module_docs import documented_options
 
 ROLES = sorted((CHECKOUT / "roles").iterdir())
 
@@ -31,11 +31,7 @@ def comparable(options, nested):
 
 @pytest.mark.parametrize("name", MODULES)
 def test_documentation_equals_the_argument_spec(name):
-    documentation = yaml.safe_load(load(name).DOCUMENTATION)
-    options = documentation["options"]
-    for fragment in documentation["extends_documentation_fragment"]:
-        if fragment.startswith("nfv.csar.csar"):
-            options.update(yaml.safe_load(getattr(ModuleDocFragment, fragment[14:].upper() or "DOCUMENTATION"))["options"])
+    options = documented_options(name)
     assert comparable(options, "suboptions") == comparable({**load(name).ARGUMENT_SPEC, "chdir": {"type": "path"}}, "options")
     assert "GNU General Public License v3.0+" in (CHECKOUT / f"plugins/modules/{name}.py").read_text()
 

@@ -133,32 +133,41 @@ class SigningPlan:
             self.kept = [signature for signature in self.kept if signature.covers != path]
             self._digests = {name: digest for name, digest in self._digests.items() if name in self.added or name not in self.removed}
 
-    def _sign(self, name: str, digest: Digest) -> None:
-        old = None
-        if self._previous is not None and name in self._previous.contents.files:
+    def _previous_signature(self, path: str) -> bytes | None:
+        if self._previous is not None and path in self._previous.contents.files:
             with suppress(ArchiveError):
-                old = self._previous.contents.read(name, "signature_size")
-        self._add(name, self.signers[digest.algorithm].sign(bytes.fromhex(digest.hex), old))
+                return self._previous.contents.read(path, "signature_size")
+        return None
+
+    def _sign(self, wanted: dict[str, Digest]) -> None:
+        """`wanted` maps each signature's path to the digest that it signs."""
+        for algorithm, signer in self.signers.items():
+            paths = [path for path, digest in wanted.items() if digest.algorithm == algorithm]
+            requests = ((bytes.fromhex(wanted[path].hex), self._previous_signature(path)) for path in paths)
+            for path, signature in zip(paths, signer.sign_artifacts(requests)):
+                self._add(path, signature)
 
     def _sign_artifacts(self) -> None:
         signed = {signature.covers for signature in self.kept}
         # The two naming schemes must not mix, and a third party's names are not ours to change.
         short = any(naming_scheme(signature.path, signature.covers) == STEM_ONLY for signature in self.kept)
+        wanted: dict[str, Digest] = {}
         for name in self._signatures.index.artifacts:
             if name not in signed and name in self._digests:
                 path = (without_extension(name) if short else name) + SIGNATURE_SUFFIX
-                if path in self._digests:
+                if path in self._digests or path in wanted:
                     raise UsageError(
                         f"{path} is taken, so {name} cannot get its signature",
                         "Name third parties' signatures NAME.EXT.sig.cms, or set sign_artifacts: false.",
                     )
-                self._sign(path, self._digests[name])
+                wanted[path] = self._digests[name]
         for source, entry in self._entries.items():
             algorithm = next((each for each in SPECIFIED if listed_digest(entry, each)), None) if is_uri(source) else None
             if algorithm and source not in signed and self._style.nfvo != "tacker":  # it refuses a Signature line
                 entry.signature = _external_signature_name(source)
                 entry.certificate = self._package.certificate_place if self.certificate_file is not None else None
-                self._sign(entry.signature, Digest(algorithm, (listed_digest(entry, algorithm) or b"").hex()))
+                wanted[entry.signature] = Digest(algorithm, (listed_digest(entry, algorithm) or b"").hex())
+        self._sign(wanted)
 
     def _listing(self) -> Iterator[Entry]:
         for name in sorted(self._digests):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from datetime import datetime, timezone
 
@@ -46,6 +47,14 @@ class CmsSigner:
             self._head += ber.encode(ber.CONTEXT_0, *sorted(certificate.der for certificate in identity.certificates))
 
     def sign(self, digest: bytes, previous: bytes | None = None) -> bytes:
+        """The signature of a manifest or a wrapper, as PEM."""
+        return self._sign(digest, previous)
+
+    def sign_artifacts(self, requests: Iterable[tuple[bytes, bytes | None]]) -> Iterator[bytes]:
+        """The signatures of many files, in order. Each request is a digest and the previous signature."""
+        return (self._sign(digest, previous) for digest, previous in requests)
+
+    def _sign(self, digest: bytes, previous: bytes | None) -> bytes:
         """Return the signature as PEM.
 
         `previous` is returned if it is a good signature that differs from a new one only in its random

@@ -8,7 +8,7 @@ from functools import cached_property
 from ..errors import Refused, UsageError
 from ..package.evidence import gather
 from ..package.opening import Delivery, open_delivery
-from ..rules import judge
+from ..rules import consumers, judge
 from ..rules.findings import Strictness, summarise
 from ..rules.rule import ERROR, Problem
 from ..streams.digests import SHA256, checksum
@@ -61,7 +61,7 @@ class Parcel:
         return [problem.message for problem in self._objections(nfvo)][:5]
 
     def _objections(self, nfvo: str) -> list[Problem]:
-        return [problem for problem in judge.check_for(nfvo, self.delivery.package) if problem.level is ERROR]
+        return [problem for problem in consumers.check_for(nfvo, self.delivery.package) if problem.level is ERROR]
 
     def _refuse(self, problems: list[Problem], verdict: str) -> None:
         findings = Strictness(None).findings(problems, self.delivery.package.kind)

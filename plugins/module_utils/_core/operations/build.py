@@ -18,9 +18,9 @@ from ..assembly.sealing import save_state, state_path
 from ..package.evidence import check_artifact_signatures
 from ..package.signatures import Signatures
 from ..package.survey import Survey
-from ..rules import descriptor, secrets, signatures
+from ..rules import signatures
 from ..rules.findings import Finding, Strictness
-from ..rules.judge import check_structure
+from ..rules.judge import check_artifacts, check_structure
 from ..rules.rule import ERROR, WARNING
 from ..streams.atomic import WriteOptions, clear_leftovers, replacing, resolve_destination
 from ..streams.digests import new_hash
@@ -89,7 +89,7 @@ class _Build:
         """Third parties' signatures in the tree are checked, but a build does not answer for them; sign refuses bad ones."""
         check_artifact_signatures(self._planned, self._signatures, survey, self._signatures.of_artifacts)
         self._problems += [problem._replace(level=WARNING) for problem in signatures.check_matches(self._signatures.of_artifacts)]
-        self._problems += [*descriptor.check_images(self._planned, survey), *secrets.check_keys(survey, ERROR)]
+        self._problems += check_artifacts(self._planned, survey, ERROR)
         return self._refuse_errors()
 
     def _rehearse(self, survey: Survey) -> dict[str, Any]:

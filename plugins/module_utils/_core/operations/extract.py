@@ -20,7 +20,7 @@ from ..zip.globs import Globs
 from ..zip.names import check_distinct, is_desktop_litter
 from .key_options import KeyOptions, load_software_key
 from .trust_options import TrustOptions
-from .verify import CheckOptions, examine
+from .verify import CheckOptions, Verifier
 
 Decrypt = Callable[[EncryptedArtifact], Iterator[bytes]]
 
@@ -38,7 +38,7 @@ def extract(request: ExtractRequest, checks: CheckOptions, trusted: TrustOptions
         decrypt = partial(EncryptedArtifact.decrypt, key=private, certificate=identity.certificate)
     dest = os.path.realpath(request.dest)
     with FileSource(request.src) as source:
-        result, delivery, evidence = examine(source, checks, trusted, also=[SHA256])
+        result, delivery, evidence = Verifier(checks, trusted).examine(source, also=[SHA256])
         if not result["valid"] or delivery is None or evidence is None:
             raise Refused("\n".join(result["summary"]), result)
         digests = evidence.survey.digests(SHA256)

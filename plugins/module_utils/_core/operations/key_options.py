@@ -21,6 +21,13 @@ class KeyOptions(NamedTuple):
     certificate_content: str | None
 
 
+class SignerOptions(NamedTuple):
+    """What signing takes beyond a key in software."""
+
+    chain: list[str] | None
+    pkcs11: dict[str, Any] | None
+
+
 def _certificates(options: KeyOptions) -> list[Certificate]:
     if options.certificate_content:
         return load_certificates(options.certificate_content.encode(), "certificate_content")
@@ -36,7 +43,8 @@ def load_software_key(options: KeyOptions, chain: list[str] | None = None) -> tu
 
 
 @contextmanager
-def open_identity(options: KeyOptions, chain: list[str] | None, token: dict[str, Any] | None) -> Iterator[Identity]:
+def open_identity(options: KeyOptions, signer: SignerOptions) -> Iterator[Identity]:
+    chain, token = signer.chain, signer.pkcs11
     if token is None:
         yield load_software_key(options, chain)[1]
         return

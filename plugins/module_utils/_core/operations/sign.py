@@ -22,7 +22,7 @@ from ..package.package import Package
 from ..package.signatures import Signatures
 from ..package.survey import Survey
 from ..package.wrapper import Wrapper
-from ..rules import files, judge, manifest, meta, signatures, trust
+from ..rules import consumers, files, judge, manifest, meta, signatures, trust
 from ..rules.findings import Finding, Strictness
 from ..rules.rule import ERROR, Problem
 from ..streams.atomic import WriteOptions, clear_leftovers, replacing, resolve_destination
@@ -31,15 +31,13 @@ from ..streams.limits import Limits
 from ..streams.sinks import ComparingSink, Differs, FileSink, Sink
 from ..streams.source import FileSource
 from ..zip.names import stem
-from .key_options import KeyOptions, open_identity
+from .key_options import KeyOptions, SignerOptions, open_identity
 
 
 class SignRequest(NamedTuple):
     src: str
     dest: str | None
     option: int | None
-    pkcs11: dict[str, Any] | None
-    chain: list[str] | None
     certificate_placement: str
     sign_artifacts: bool
     signing_time: str | None
@@ -48,9 +46,9 @@ class SignRequest(NamedTuple):
     limits: dict[str, Any] | None
 
 
-def sign(request: SignRequest, key: KeyOptions, options: WriteOptions) -> dict[str, Any]:
+def sign(request: SignRequest, key: KeyOptions, signer: SignerOptions, options: WriteOptions) -> dict[str, Any]:
     limits = Limits.overriding(request.limits)
-    with open_identity(key, request.chain, request.pkcs11) as identity, FileSource(request.src) as source, naming_the_package(request.src):
+    with open_identity(key, signer) as identity, FileSource(request.src) as source, naming_the_package(request.src):
         delivery = open_delivery(source, limits)
         option = request.option or (delivery.package.kind.default_option if delivery.package.kind else 1)
         dest = resolve_destination(request.dest or _default_dest(delivery, option))
@@ -110,7 +108,7 @@ class _Signing:
         self._problems += judge.check_structure(self._signed, request.nfvo)
         self._problems += signatures.check_form(self._signed, made.index)
         self._problems += signatures.check_matches([made.of_manifest])
-        self._problems += judge.check_signing_for(request.nfvo, self._signed, filter(None, [made.of_manifest]))
+        self._problems += consumers.check_signing_for(request.nfvo, self._signed, filter(None, [made.of_manifest]))
         self._refuse_errors()
         self._repacker = Repacker(delivery.archive, self._plan, self._signed, self._survey)
 

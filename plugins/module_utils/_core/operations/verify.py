@@ -1,4 +1,4 @@
-"""csar_verify. `examine` reads top to bottom; csar_extract stands on it too."""
+"""csar_verify. `Verifier.examine` reads top to bottom; extract, preflight and publish stand on it too."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from ..http.external import ExternalArtifacts
 from ..package.evidence import Evidence, gather
 from ..package.opening import Delivery, open_delivery
 from ..package.signatures import Signature, Signatures
-from ..rules import archive, judge, signatures, trust
+from ..rules import archive, judge, signatures, trust, verdict
 from ..rules.findings import Strictness, count, summarise
 from ..streams.limits import Limits
 from ..streams.source import FileSource
@@ -50,52 +50,61 @@ class Examination(NamedTuple):
 
 def verify(request: VerifyRequest, checks: CheckOptions, trusted: TrustOptions) -> dict[str, Any]:
     with FileSource(request.path) as source:
-        result, delivery, _evidence = examine(source, checks, trusted, with_checksum=request.get_checksum)
+        result, delivery, _evidence = Verifier(checks, trusted).examine(source, with_checksum=request.get_checksum)
         if request.get_facts and delivery is not None:
             result["facts"] = facts_of(delivery.package)
-    if count(result["findings"], *_FAILING[request.fail_on]):
+    if fails(result, request.fail_on):
         raise Refused("\n".join(result["summary"]), result)
     return result
 
 
-def examine(
-    source: FileSource, checks: CheckOptions, trusted: TrustOptions, *, with_checksum: bool = False, also: Iterable[str] = ()
-) -> Examination:
-    limits = Limits.overriding(checks.limits)
-    strictness = Strictness(checks.ignore, strict=checks.strict)
-    policy = load_trust_policy(trusted, limits)
-    external = ExternalArtifacts(checks.external_files or {}, checks.fetch_external or (), checks.fetch_ca_path, limits)
-    result: dict[str, Any] = {**NO_VERDICT, "changed": False, "path": os.path.abspath(source.path), "kind": None, "edition": None}
-    try:
-        # 1. Open the archive. One that two readers could see differently goes no further.
-        delivery = open_delivery(source, limits)
-        package = delivery.package
-        # 2. Hash every file once, and check each signature against what it covers.
-        evidence = gather(delivery, external.open, also=also, with_checksum=with_checksum)
-        found = evidence.signatures
-        # 3. Ask whether each signer chains to the operator's roots.
-        assessed = [(signature, trust.assess(signature, policy)) for signature in found]
-        # 4. Apply the rules.
-        problems = [
-            *signatures.check_presence(package, found, required=checks.require_signature),
-            *trust.check(assessed, found.primary, required=checks.require_signature),
-            *judge.check_delivery(delivery, evidence, checks.nfvo),
-        ]
-        result["signatures"] = [_report(found, signature, assessment) for signature, assessment in assessed]
-    except ArchiveError as error:
-        result["findings"] = strictness.findings([archive.from_error(error)], None)
-        return Examination(_with_summary(result))
-    # 5. `intact` and `trusted` come from the problems themselves, so no waiver reaches them.
-    vouched = any(signature is found.primary and assessment and assessment.trusted for signature, assessment in assessed)
-    result["intact"] = judge.is_intact(problems)
-    result["trusted"] = vouched and result["intact"] and judge.covers_every_file(package)
-    result["findings"] = strictness.findings(problems, package.kind)
-    result["valid"] = not count(result["findings"], "error")
-    if package.kind is not None and package.edition is not None:
-        result.update(kind=package.kind.name, edition=package.edition.version)
-    if with_checksum:
-        result["checksum"] = evidence.checksum
-    return Examination(_with_summary(result), delivery, evidence)
+def fails(result: dict[str, Any], fail_on: str) -> bool:
+    return bool(count(result["findings"], *_FAILING[fail_on]))
+
+
+class Verifier:
+    """One policy, read once, for any number of packages. A fault in the policy shows here, before any verdict."""
+
+    def __init__(self, checks: CheckOptions, trusted: TrustOptions) -> None:
+        self._checks = checks
+        self._limits = Limits.overriding(checks.limits)
+        self._strictness = Strictness(checks.ignore, strict=checks.strict)
+        self._policy = load_trust_policy(trusted, self._limits)
+        self._external = ExternalArtifacts(checks.external_files or {}, checks.fetch_external or (), checks.fetch_ca_path, self._limits)
+
+    def examine(self, source: FileSource, *, with_checksum: bool = False, also: Iterable[str] = ()) -> Examination:
+        checks, strictness = self._checks, self._strictness
+        result: dict[str, Any] = {**NO_VERDICT, "changed": False, "path": os.path.abspath(source.path), "kind": None, "edition": None}
+        try:
+            # 1. Open the archive. One that two readers could see differently goes no further.
+            delivery = open_delivery(source, self._limits)
+            package = delivery.package
+            # 2. Hash every file once, and check each signature against what it covers.
+            evidence = gather(delivery, self._external.open, also=also, with_checksum=with_checksum)
+            found = evidence.signatures
+            # 3. Ask whether each signer chains to the operator's roots.
+            assessed = [(signature, trust.assess(signature, self._policy)) for signature in found]
+            # 4. Apply the rules.
+            problems = [
+                *signatures.check_presence(package, found, required=checks.require_signature),
+                *trust.check(assessed, found.primary, required=checks.require_signature),
+                *judge.check_delivery(delivery, evidence, checks.nfvo),
+            ]
+            result["signatures"] = [_report(found, signature, assessment) for signature, assessment in assessed]
+        except ArchiveError as error:
+            result["findings"] = strictness.findings([archive.from_error(error)], None)
+            return Examination(_with_summary(result))
+        # 5. `intact` and `trusted` come from the problems themselves, so no waiver reaches them.
+        vouched = any(signature is found.primary and assessment and assessment.trusted for signature, assessment in assessed)
+        result["intact"] = verdict.is_intact(problems)
+        result["trusted"] = vouched and result["intact"] and verdict.covers_every_file(package)
+        result["findings"] = strictness.findings(problems, package.kind)
+        result["valid"] = not count(result["findings"], "error")
+        if package.kind is not None and package.edition is not None:
+            result.update(kind=package.kind.name, edition=package.edition.version)
+        if with_checksum:
+            result["checksum"] = evidence.checksum
+        return Examination(_with_summary(result), delivery, evidence)
 
 
 def _report(found: Signatures, signature: Signature, assessment: Assessment | None) -> dict[str, Any]:
@@ -114,9 +123,9 @@ def _report(found: Signatures, signature: Signature, assessment: Assessment | No
 
 def _with_summary(result: dict[str, Any]) -> dict[str, Any]:
     if not result["valid"]:
-        verdict = "failed verification"
+        outcome = "failed verification"
     elif result["trusted"]:
-        verdict = f"is valid, and signed by {result['signatures'][0]['signer']['subject']}"
+        outcome = f"is valid, and signed by {result['signatures'][0]['signer']['subject']}"
     else:
-        verdict = "is valid, but not trusted"
-    return {**result, "summary": summarise(f"{result['path']} {verdict}", result["findings"])}
+        outcome = "is valid, but not trusted"
+    return {**result, "summary": summarise(f"{result['path']} {outcome}", result["findings"])}

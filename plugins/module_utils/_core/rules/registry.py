@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from . import archive, descriptor, files, layout, manifest, meta, metadata, onap, secrets, signatures, snapshot, tacker, trust
-from .rule import Rule
-
-_TOPICS = (archive, layout, meta, manifest, metadata, files, descriptor, secrets, snapshot, signatures, trust, tacker, onap)
+from . import judge, trust  # noqa: F401  (loading a file declares its rules)
+from .consumers import NFVOS, consumers_of
+from .rule import DECLARED, Rule
 
 
 def all_rules() -> list[Rule]:
-    rules = {value for topic in _TOPICS for value in vars(topic).values() if isinstance(value, Rule)}
-    return sorted(rules, key=lambda rule: rule.id)
+    for nfvo in NFVOS:
+        list(consumers_of(nfvo))
+    return [DECLARED[rule_id] for rule_id in sorted(DECLARED)]

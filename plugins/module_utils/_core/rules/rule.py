@@ -27,6 +27,7 @@ def clause(sol004: str | None, *, sol007: str | None = "", sol010: str | None = 
 
 
 NO_CLAUSE = clause(None)
+DECLARED: dict[str, Rule] = {}  # those whose file has been loaded
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +39,9 @@ class Rule:
     hint: str
     waivable: bool = True
     breaks_integrity: bool = False  # `intact` is false when it fires
+
+    def __post_init__(self) -> None:
+        DECLARED[self.id] = self
 
     def __call__(
         self, message: str, path: str | None = None, line: int | None = None, *, level: Level | None = None, hint: str = ""

@@ -1,4 +1,4 @@
-"""Named limits for untrusted input. docs/security.md lists them."""
+"""Named limits for untrusted input. docs/limits.md lists them."""
 
 from __future__ import annotations
 

@@ -1,0 +1,33 @@
+"""The options that name a key, and say how to sign with it."""
+
+from __future__ import annotations
+
+from . import PATHS, Spec
+
+KEY: Spec = {
+    "private_key": {"type": "path"},
+    "private_key_content": {"type": "str", "no_log": True},
+    "private_key_passphrase": {"type": "str", "no_log": True},
+    "certificate": {"type": "path"},
+    "certificate_content": {"type": "str"},
+}
+SIGNING: Spec = {
+    **KEY,
+    "option": {"type": "int", "choices": [1, 2]},
+    "pkcs11": {
+        "type": "dict",
+        "options": {
+            "library": {"type": "path", "required": True},
+            "token": {"type": "str", "required": True, "no_log": False},
+            "key_label": {"type": "str", "required": True, "no_log": False},
+            "pin": {"type": "str", "no_log": True},
+        },
+    },
+    "chain": PATHS,
+    "certificate_placement": {"type": "str", "default": "file", "choices": ["file", "embedded", "both"]},
+    "sign_artifacts": {"type": "bool", "default": True},
+    "signing_time": {"type": "str"},
+}
+
+_KEYS = ("private_key", "private_key_content", "pkcs11")
+SIGNING_CONSTRAINTS = {"required_one_of": [_KEYS], "mutually_exclusive": [_KEYS, ("certificate", "certificate_content")]}
