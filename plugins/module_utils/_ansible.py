@@ -4,26 +4,32 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Mapping
-from typing import Any, TypeVar
+from typing import Any
 
 from ansible.module_utils.basic import AnsibleModule, missing_required_lib
 
 from ._core.errors import CsarError, MissingLibrary, Refused, explain
+from ._core.grouping import Options, grouped
 from ._core.streams.atomic import WriteOptions
-
-Options = TypeVar("Options", bound=tuple[Any, ...])
 
 _MOST_WARNINGS = 10
 
 
 class Task:
+    """One run of a module."""
+
     def __init__(self, argument_spec: Mapping[str, Any], *, writes: bool = False, **constraints: Any) -> None:
         spec = {**argument_spec, "chdir": {"type": "path"}}
         self._module = AnsibleModule(spec, supports_check_mode=True, add_file_common_args=writes, **constraints)
 
     def options(self, group: type[Options]) -> Options:
         """The options that a NamedTuple of the core has fields for."""
-        return group(*(self._module.params[name] for name in group._fields))  # type: ignore[attr-defined]
+        return grouped(self._module.params, group)
+
+    def mapping(self, option: str) -> dict[str, Any] | None:
+        """An option that holds another module's options."""
+        values: dict[str, Any] | None = self._module.params[option]
+        return values
 
     def write_options(self) -> WriteOptions:
         module = self._module
@@ -55,7 +61,8 @@ class Task:
             module.exit_json(**result)
 
     def _warn(self, result: Mapping[str, Any]) -> None:
-        warnings = [finding for finding in result.get("findings", ()) if finding["severity"] == "warning"]
+        judged = result.get("verification", result)
+        warnings = [finding for finding in judged.get("findings", ()) if finding["severity"] == "warning"]
         if warnings and result.get("valid", True):
             from ._core.rules.findings import describe_finding
 

@@ -11,7 +11,7 @@ short_description: Publish an ETSI NFV package to a directory, a repository or a
 version_added: 1.0.0
 description:
   - Identical content at the destination is no change. Other content under the same name or descriptor id is a conflict.
-  - Refuses a package with a wrong digest or signature, but does not ask who signed it. The roles run M(nfv.csar.csar_verify) first.
+  - Always refuses a package with a wrong digest or signature. With O(verify) it also asks who signed it.
   - A directory or repository also gets C(NAME.sha256), for C(sha256sum -c).
   - Check mode sends only reads, and asks for an OAuth2 token.
 author: The nfv.csar maintainers
@@ -20,6 +20,7 @@ extends_documentation_fragment:
   - nfv.csar.csar
   - nfv.csar.csar.writes
   - nfv.csar.csar.limits
+  - nfv.csar.nested.verify
 options:
   src:
     description: The package. With O(state=absent), O(name) or O(descriptor_id) can stand in for it.
@@ -36,8 +37,17 @@ options:
     description: The C(Version) header for V(sol005). The default is that of SOL005 3.3.1.
     type: str
   name:
-    description: The file name to publish under. The default is that of O(src).
+    description:
+      - The file name to publish under. The default is that of O(src).
+      - It may hold C({name}), C({version}), C({software_version}) and C({provider}). Each stands for the descriptor's value,
+        made safe for a file name.
     type: str
+  verify:
+    description:
+      - The policy of M(nfv.csar.csar_verify) that the package must pass.
+      - The file is opened once. What is judged is what is sent, and a package that fails is sent nowhere.
+    type: dict
+    version_added: 1.1.0
   kind:
     description: The kind of package, where there is no O(src) to tell. The default is then V(vnf).
     type: str
@@ -122,10 +132,13 @@ options:
 """
 
 EXAMPLES = r"""
-- name: Publish to a directory
+- name: Publish to a directory under its version, if it is trusted
   nfv.csar.csar_publish:
     src: dist/router.csar
     dest: /srv/packages
+    name: "{name}-{version}.csar"
+    verify:
+      trusted_roots: [trust/root.pem]
 
 - name: Publish to a repository
   nfv.csar.csar_publish:
@@ -174,6 +187,11 @@ onboarding_state:
   returned: success
   type: str
   sample: ONBOARDED
+verification:
+  description: What M(nfv.csar.csar_verify) returns for the file, its checksum included.
+  returned: with O(verify)
+  type: dict
+  version_added: 1.1.0
 findings:
   description: Why the package was refused, as M(nfv.csar.csar_verify) returns it.
   returned: when a rule stops the publication
@@ -186,6 +204,7 @@ from ..module_utils._core.destinations.request import PublishRequest
 from ..module_utils._core.http.options import AuthOptions, Connection
 from ..module_utils._core.operations.publish import publish
 from ..module_utils._options import LIMITS, Spec
+from ..module_utils._options.policy import GATE
 
 ARGUMENT_SPEC: Spec = {
     **LIMITS,
@@ -199,6 +218,7 @@ ARGUMENT_SPEC: Spec = {
     "state": {"type": "str", "default": "present", "choices": ["present", "absent"]},
     "on_conflict": {"type": "str", "default": "fail", "choices": ["fail", "replace"]},
     "checksum": {"type": "str"},
+    "verify": {"type": "dict", "options": {**GATE, "require_trusted": {"type": "bool", "default": False}}},
     "user_data": {"type": "dict"},
     "timeout": {"type": "int", "default": 300},
     "max_retries": {"type": "int", "default": 4},
@@ -231,7 +251,8 @@ def main() -> None:
         required_by={"password": "username", "client_key": "client_cert"},
         required_if=[("state", "present", ("src",)), ("state", "absent", ("src", "name", "descriptor_id"), True)],
     )
-    task.run(lambda: publish(task.options(PublishRequest), task.options(Connection), task.options(AuthOptions), task.write_options()))
+    request, connection, auth = task.options(PublishRequest), task.options(Connection), task.options(AuthOptions)
+    task.run(lambda: publish(request, task.mapping("verify"), connection, auth, task.write_options()))
 
 
 if __name__ == "__main__":

@@ -43,7 +43,7 @@ def test_results_hold_the_documented_keys(pki):
         "sign": {"src": "main.csar", **pki.ec.signing},
         "verify": verdict,
         "extract": {"src": "main.csar", "dest": "out", **pki.trust},
-        "publish": {"src": "main.csar", "dest": "published"},
+        "publish": {"src": "main.csar", "dest": "published", "verify": pki.trust},
         "report": {"results": [], "dest": "report.json"},
     }
     for name, arguments in tasks.items():

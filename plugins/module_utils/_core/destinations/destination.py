@@ -24,5 +24,8 @@ class Destination(Protocol):
     def withdraw(self) -> Publication: ...
 
 
-def conflict(place: str) -> Conflict:
-    return Conflict("other content is already published here", "Publish under a new version, or set on_conflict: replace.", path=place)
+def conflict(place: str, *, by_name: bool = True) -> Conflict:
+    """An orchestrator goes by the descriptor's id, so another file name does not help there."""
+    keep = 'set name: "{name}-{version}.csar" and raise the version' if by_name else "give the descriptor a new id"
+    hint = f"To keep both, {keep}. To overwrite, set on_conflict: replace."
+    return Conflict("other content is already published here", hint, path=place)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import cached_property
+from typing import NamedTuple
 
 from ..errors import Refused, UsageError
 from ..package.evidence import gather
@@ -16,12 +17,26 @@ from ..streams.limits import Limits
 from ..streams.source import FileSource, read_chunks
 
 
+class Clearance(NamedTuple):
+    """What the gate learned of a package that it let through."""
+
+    delivery: Delivery
+    checksum: str
+
+
 class Parcel:
+    """An open package file on its way to a destination."""
+
     def __init__(self, source: FileSource, limits: Limits) -> None:
         self.source = source
         self.size = source.size
         self._limits = limits
         self._checksums: dict[str, str] = {}
+        self._intact = False
+
+    def take(self, clearance: Clearance) -> None:
+        self.delivery, self._checksums[SHA256] = clearance
+        self._intact = True
 
     @cached_property
     def delivery(self) -> Delivery:
@@ -50,9 +65,11 @@ class Parcel:
             yield chunk
 
     def ensure_intact(self) -> None:
-        """Called before a destination is changed. Whom to trust is csar_verify's question."""
-        problems = judge.check_delivery(self.delivery, gather(self.delivery), "generic")
-        self._refuse([problem for problem in problems if problem.rule.breaks_integrity], "is damaged, and was not published")
+        """Called before a destination is changed. Whom to trust is the gate's question."""
+        if not self._intact:
+            problems = judge.check_delivery(self.delivery, gather(self.delivery), "generic")
+            self._refuse([problem for problem in problems if problem.rule.breaks_integrity], "is damaged, and was not published")
+            self._intact = True
 
     def ensure_acceptable(self, nfvo: str) -> None:
         self._refuse(self._objections(nfvo), f"would be refused by {nfvo}, so the old package was left in place")

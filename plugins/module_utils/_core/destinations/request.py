@@ -23,6 +23,14 @@ class PublishRequest(NamedTuple):
     checksum: str | None
     limits: dict[str, Any] | None
 
+    def chosen_api(self) -> str:
+        is_url = "://" in self.dest
+        if is_url and self.api in (None, "directory"):
+            raise UsageError("dest is a URL", "Set api to http, sol005 or tacker.")
+        if not is_url and self.api not in (None, "directory"):
+            raise UsageError(f"api {self.api} needs a URL as dest", "Write it like https://host/path.", path=self.dest)
+        return self.api or "directory"
+
     def file_name(self) -> str:
         name = self.name or os.path.basename(self.src or "")
         if name in ("", ".", "..") or "/" in name or "\\" in name or CONTROL_CHARACTER.search(name):

@@ -57,7 +57,7 @@ class Orchestrator:
         if same is not None:
             return self._publication(same, changed=self._update_user_data(same), existed=True)
         if onboarded and not replace:
-            raise conflict(f"{self._collection.url_of(onboarded[0])} ({self._api.identity} {self._descriptor_id})")
+            raise conflict(f"{self._collection.url_of(onboarded[0])} ({self._api.identity} {self._descriptor_id})", by_name=False)
         self._ensure_unused(onboarded)
         parcel.ensure_intact()
         if onboarded:
