@@ -1,8 +1,10 @@
 import os
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests.support.modules import CHECKOUT
 from tests.support.pki import Pki
 
 settings.register_profile("quick", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck))
@@ -14,6 +16,13 @@ pytest_plugins = ["tests.support.fixtures"]
 @pytest.fixture(scope="session")
 def pki(tmp_path_factory):
     return Pki(tmp_path_factory.mktemp("pki"))
+
+
+@pytest.fixture(scope="session")
+def cases():
+    if not os.environ.get("CSAR_CASES"):
+        pytest.skip("set CSAR_CASES to the folder of failing cases")
+    return Path(CHECKOUT, os.environ["CSAR_CASES"]).resolve()
 
 
 @pytest.fixture(autouse=True)

@@ -21,7 +21,7 @@ from ..package.survey import Survey
 from ..rules import signatures
 from ..rules.findings import Finding, Strictness
 from ..rules.judge import check_artifacts, check_structure
-from ..rules.rule import ERROR, WARNING
+from ..rules.rule import ERROR, SHALL, WARNING, Problem
 from ..streams.atomic import WriteOptions, clear_leftovers, replacing, resolve_destination
 from ..streams.digests import new_hash
 from ..streams.limits import Limits
@@ -37,6 +37,11 @@ def build(request: BuildRequest, options: WriteOptions) -> dict[str, Any]:
 def _outputs(dest: str) -> list[str]:
     wrapper = os.path.splitext(dest)[0] + ".zip"
     return [dest, state_path(dest), dest + ".sha256", wrapper, wrapper + ".sha256"]
+
+
+def _as_in_a_build(problem: Problem) -> Problem:
+    """A build judges as `strict` does, but a later rule must not stop a tree that built before."""
+    return problem._replace(level=WARNING) if problem.level is SHALL and not problem.rule.stops_build else problem
 
 
 class _Build:
@@ -83,7 +88,7 @@ class _Build:
         return self._draft.render(lambda name: digests.get(name, self._placeholder), self._date)
 
     def _refuse_errors(self) -> list[Finding]:
-        return self._strictness.refuse_errors(self._problems, self._draft.kind, f"{self._dest} was not built")
+        return self._strictness.refuse_errors(map(_as_in_a_build, self._problems), self._draft.kind, f"{self._dest} was not built")
 
     def _judge_content(self, survey: Survey) -> list[Finding]:
         """Third parties' signatures in the tree are checked, but a build does not answer for them; sign refuses bad ones."""

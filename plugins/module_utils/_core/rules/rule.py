@@ -39,6 +39,7 @@ class Rule:
     hint: str
     waivable: bool = True
     breaks_integrity: bool = False  # `intact` is false when it fires
+    stops_build: bool = True  # False for a "shall" that packages were built without before the rule came
 
     def __post_init__(self) -> None:
         DECLARED[self.id] = self
