@@ -83,8 +83,9 @@ class Pki:
         names = x509.SubjectAlternativeName([x509.IPAddress(ipaddress.ip_address("127.0.0.1"))])
         return self.issue("Server", self.root, extensions=[names])
 
-    def issue(self, name, issuer, *, ca=False, bits=None, valid=(-30, 365), extensions=None):
-        key = rsa.generate_private_key(65537, bits) if bits else ec.generate_private_key(ec.SECP256R1())
+    def issue(self, name, issuer, *, ca=False, bits=None, valid=(-30, 365), extensions=None, critical=(), key=None):
+        """`critical` are further extensions, which are marked so. `key` certifies an existing key again."""
+        key = key or (rsa.generate_private_key(65537, bits) if bits else ec.generate_private_key(ec.SECP256R1()))
         subject = x509.Name.from_rfc4514_string(f"CN={name},O=Test")
         signing_key = issuer.key if issuer else key
         builder = x509.CertificateBuilder(
@@ -101,6 +102,8 @@ class Pki:
         ]
         for extension in (*extensions, *identifiers):
             builder = builder.add_extension(extension, critical=False)
+        for extension in critical:
+            builder = builder.add_extension(extension, critical=True)
         return Holder(self.folder / f"holder{next(self._numbers)}", key, builder.sign(signing_key, hashes.SHA256()), issuer)
 
     def crl(self, issuer, revoked=(), *, due=7, key=None, encoding=PEM):

@@ -14,9 +14,11 @@ from ..errors import FormatError
 with suppress(ImportError):
     from asn1crypto import core, parser
 
+BOOLEAN = 0x01
 INTEGER = 0x02
 OCTETS = 0x04
 OID = 0x06
+GENERALIZED_TIME = 0x18
 SEQUENCE = 0x30
 SET = 0x31
 CONSTRUCTED = 0x20
@@ -32,9 +34,13 @@ AUTH_ENVELOPED_DATA = "1.2.840.113549.1.9.16.1.23"
 CONTENT_TYPE = "1.2.840.113549.1.9.3"
 MESSAGE_DIGEST = "1.2.840.113549.1.9.4"
 SIGNING_TIME = "1.2.840.113549.1.9.5"
+TST_INFO = "1.2.840.113549.1.9.16.1.4"
+TIME_STAMP = "1.2.840.113549.1.9.16.2.14"
 
 
 class Node(NamedTuple):
+    """One BER value: its first byte, its contents, and all of it as it was written."""
+
     tag: int
     contents: bytes
     encoded: bytes
@@ -51,6 +57,11 @@ class Node(NamedTuple):
         if len(self.expect(OID).contents) > 64:
             raise malformed()
         return _dotted(self.encoded)
+
+    def integer(self, tag: int = INTEGER) -> int:
+        if not 1 <= len(self.expect(tag).contents) <= 64:
+            raise malformed()
+        return int.from_bytes(self.contents, "big", signed=True)
 
 
 def malformed() -> FormatError:

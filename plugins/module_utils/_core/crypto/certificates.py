@@ -22,6 +22,7 @@ SMALLEST_RSA = 2048
 SMALLEST_CURVE = 224
 # Code signing, S/MIME (which CMS grew out of), document signing, and any purpose.
 _SIGNING_PURPOSES = {"1.3.6.1.5.5.7.3.3", "1.3.6.1.5.5.7.3.4", "1.3.6.1.5.5.7.3.36", "2.5.29.37.0"}
+_TIME_STAMPING = "1.3.6.1.5.5.7.3.8"
 
 
 def _parse_errors() -> tuple[type[Exception], ...]:
@@ -93,6 +94,18 @@ class Certificate:
                 return f"the key usage of {self.subject} does not allow signatures"
             if isinstance(value, x509.ExtendedKeyUsage) and not _SIGNING_PURPOSES & {oid.dotted_string for oid in value}:
                 return f"the extended key usage of {self.subject} does not allow code signing"
+        return None
+
+    def stamping_problem(self) -> str | None:
+        """RFC 3161 clause 2.3: time stamping is an authority's one purpose, and is marked critical."""
+        purposes = [each for each in self.parsed.extensions if isinstance(each.value, x509.ExtendedKeyUsage)]
+        if not purposes or [oid.dotted_string for oid in purposes[0].value] != [_TIME_STAMPING]:
+            return f"the certificate of {self.subject} does not have time stamping as its only purpose"
+        if not purposes[0].critical:
+            return f"the purpose in the certificate of {self.subject} is not marked critical"
+        for value in self._extensions:
+            if isinstance(value, x509.KeyUsage) and not (value.digital_signature or value.content_commitment):
+                return f"the key usage of {self.subject} does not allow signatures"
         return None
 
     def weak_key(self) -> str | None:
