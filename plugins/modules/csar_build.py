@@ -11,6 +11,7 @@ short_description: Build an ETSI NFV package from a directory
 version_added: 1.0.0
 description:
   - Packs a VNF package or PNFD archive (SOL004), an NSD archive (SOL007) or a VNF snapshot package (SOL010).
+  - Also packs an application with an ASD descriptor, as ONAP and O-RAN use it, and a tree of ETSI OSM.
   - Writes C(TOSCA.meta) and the manifest, and takes the kind and the metadata from the descriptor.
   - Writes nothing that breaks a "shall" of the specification, signatures aside, unless O(ignore) waives the rule.
   - Compares content, never times. A O(dest) that was signed in place and holds the same content is up to date.
@@ -30,14 +31,18 @@ options:
     type: path
     required: true
   kind:
-    description: The kind of package. V(auto) goes by the descriptor, or by a snapshot record.
+    description: The kind of package. V(auto) goes by the descriptor, or by a snapshot record. V(asd) was added in 1.1.0.
     type: str
-    choices: [auto, vnf, pnfd, nsd, snapshot]
+    choices: [auto, vnf, pnfd, nsd, snapshot, asd]
     default: auto
   spec_version:
-    description: The edition to write. SOL004 has V(2.6.1), V(2.7.1) and V(3.3.1); SOL007 V(2.6.1), V(2.8.1), V(3.3.1) and V(4.3.1).
-    type: str
-    default: 3.3.1
+    description:
+      - The edition that the package follows, or a list of them. The newest decides which metadata is written.
+      - The default is V(3.3.1), unless a manifest in O(src) declares that or a later edition; then its list is kept.
+      - The rules know SOL004 V(2.6.1), V(2.7.1) and V(3.3.1), and SOL007 V(2.6.1), V(2.8.1), V(3.3.1) and V(4.3.1).
+        Another edition, such as SOL004 V(4.3.1), is declared as given and written like the nearest of these.
+    type: list
+    elements: str
   layout:
     description:
       - With or without C(TOSCA-Metadata). V(auto) adds it, unless the tree is already laid out to do without.
@@ -235,8 +240,8 @@ ARGUMENT_SPEC: Spec = {
     **RULES,
     "src": {"type": "path", "required": True},
     "dest": {"type": "path", "required": True},
-    "kind": {"type": "str", "default": "auto", "choices": ["auto", "vnf", "pnfd", "nsd", "snapshot"]},
-    "spec_version": {"type": "str", "default": "3.3.1"},
+    "kind": {"type": "str", "default": "auto", "choices": ["auto", "vnf", "pnfd", "nsd", "snapshot", "asd"]},
+    "spec_version": STRINGS,
     "layout": {"type": "str", "default": "auto", "choices": ["auto", "tosca_metadata", "root_yaml"]},
     "entry_definitions": _TEXT,
     "other_definitions": STRINGS,

@@ -22,6 +22,8 @@ def test_facts(archive):
     path, record = archive
     for name in NOT_METADATA.get(path.name, ()):
         assert record["metadata"].pop(name) == ""
+    if record["metadata"] and record["metadata"].get("entry_definition_type") == "asd":
+        record["kind"] = "asd"  # the records know ETSI's kinds only
     claimed = facts(path)
     assert [claimed[key] for key in ("kind", "wrapper", "metadata")] == [record[key] for key in ("kind", "wrapper", "metadata")], path.name
 

@@ -23,6 +23,18 @@ IDENTITIES = {
     ),
     "pnfd": ("PNF", {"descriptor_id": "pnfd-1", "provider": "Acme", "name": "Radio", "version": "1.10", "descriptor_invariant_id": "pnf"}),
     "nsd": ("NS", {"descriptor_id": "nsd-1", "designer": "Acme", "name": "Edge", "version": "1.10", "invariant_id": "ns"}),
+    "asd": (
+        "asd",
+        {
+            "descriptor_id": "asd-1",
+            "descriptor_invariant_id": "app",
+            "descriptor_version": "1.10",
+            "schema_version": "2.0",
+            "provider": "Acme",
+            "application_name": "Tuner",
+            "application_version": "2.0",
+        },
+    ),
 }
 RECORD = json.dumps(
     {
@@ -49,10 +61,9 @@ YANG_NSD = """<nfv><nsd><id>yang-2</id><designer>Acme</designer><name>Edge</name
 
 def descriptor(kind="vnf", more="", **changes):
     node_type, properties = IDENTITIES[kind]
+    node_type = node_type if kind == "asd" else f"nfv.{node_type}"
     lines = "".join(f"        {name}: {value}\n" for name, value in {**properties, **changes}.items() if value is not None)
-    return (
-        f"{HEAD}topology_template:\n  node_templates:\n    main:\n      type: tosca.nodes.nfv.{node_type}\n      properties:\n{lines}{more}"
-    )
+    return f"{HEAD}topology_template:\n  node_templates:\n    main:\n      type: tosca.nodes.{node_type}\n      properties:\n{lines}{more}"
 
 
 def with_image(file, checksum=None, algorithm="sha-256"):

@@ -4,29 +4,30 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import datetime, timezone
 
 from ..errors import UsageError
 from ..formats import dates
 from ..formats.descriptor import Value
 from ..formats.manifest import why_unwritable
-from ..package.kinds import VERSIONS_NAME, Kind, split_list
+from ..package.kinds import VERSIONS_NAME, Kind
 from ..text import unquote
+from .editions import choose_editions
 
 
 def choose_metadata(
-    kind: Kind, version: str, given: Mapping[str, object], described: Mapping[str, Value | None], inherited: Mapping[str, str]
+    kind: Kind,
+    versions: Sequence[str] | None,
+    given: Mapping[str, object],
+    described: Mapping[str, Value | None],
+    inherited: Mapping[str, str],
 ) -> dict[str, str]:
     """In the order of writing. The date is empty if nothing fixes it; another absent value is left for the rules to name."""
-    edition = next((edition for edition in kind.editions if edition.version == version), None)
-    if edition is None:
-        known = ", ".join(edition.version for edition in kind.editions)
-        raise UsageError(f"{kind.specification} has no edition {version} that can be written", f"Set spec_version to one of {known}.")
     values = {kind.former_names.get(name, name): unquote(value) for name, value in inherited.items() if value}
     values.update((name, _text(name, value)) for name, value in described.items() if value)
-    if version not in split_list(values.get(VERSIONS_NAME, "")):
-        values[VERSIONS_NAME] = version
+    values.update(kind.fixed_values)
+    values[VERSIONS_NAME], edition = choose_editions(kind, versions, values.get(VERSIONS_NAME, ""))
     values = {name: value for name, value in values.items() if name in edition.names or name not in (*kind.names, VERSIONS_NAME)}
     values.update((name, _text(name, value)) for name, value in given.items() if value is not None)
     date = values.get(kind.date_name) or _source_date()

@@ -6,10 +6,12 @@ from typing import Any, NamedTuple
 
 
 class BuildRequest(NamedTuple):
+    """One call of csar_build."""
+
     src: str
     dest: str
     kind: str
-    spec_version: str
+    spec_version: list[str] | None
     layout: str
     entry_definitions: str | None
     other_definitions: list[str] | None

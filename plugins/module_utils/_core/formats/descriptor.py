@@ -34,6 +34,15 @@ IDENTITY_FIELDS = {
         "version": ("version", "version"),
         "invariant_id": ("descriptor_invariant_id", "invariant-id"),
     },
+    "asd": {  # it exists in TOSCA only
+        "id": ("descriptor_id", ""),
+        "provider": ("provider", ""),
+        "name": ("application_name", ""),
+        "version": ("descriptor_version", ""),
+        "software_version": ("application_version", ""),
+        "invariant_id": ("descriptor_invariant_id", ""),
+        "schema_version": ("schema_version", ""),
+    },
 }
 LIST_FIELDS = ("vnfm_info",)
 

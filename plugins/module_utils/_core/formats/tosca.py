@@ -9,7 +9,12 @@ from .descriptor import IDENTITY_FIELDS, Identity, Reference, Value, declared_ch
 from .manifest import Digest
 from .tree import Tree, mapping, scalar, sequence
 
-BASE_TYPES = {"tosca.nodes.nfv.NS": "nsd", "tosca.nodes.nfv.VNF": "vnf", "tosca.nodes.nfv.PNF": "pnfd"}
+BASE_TYPES = {
+    "tosca.nodes.nfv.NS": "nsd",
+    "tosca.nodes.nfv.VNF": "vnf",
+    "tosca.nodes.nfv.PNF": "pnfd",
+    "tosca.nodes.asd": "asd",
+}
 SW_IMAGE = "tosca.artifacts.nfv.SwImage"
 _LONGEST_ANCESTRY = 32
 

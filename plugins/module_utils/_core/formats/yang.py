@@ -29,7 +29,8 @@ def _descriptors(node: Tree, list_name: str) -> Iterator[dict[str, Tree]]:
 
 def read_yang(path: str, text: str, budget: Budget) -> tuple[Identity, list[Reference]]:
     document = (parse_xml if text.lstrip().startswith("<") else parse_json)(text, budget)
-    for kind, fields in IDENTITY_FIELDS.items():
+    for kind in _LISTS:
+        fields = IDENTITY_FIELDS[kind]
         found = list(_descriptors(document, _LISTS[kind]))
         if len(found) > 1:
             raise FormatError(f"the file holds {len(found)} {_LISTS[kind]} entries, so the package's identity is unclear")

@@ -1,4 +1,4 @@
-"""The four kinds of package and their editions, as tables."""
+"""The kinds of package and their editions, as tables."""
 
 from __future__ import annotations
 
@@ -12,6 +12,8 @@ _VERSION = re.compile(r"\d{1,9}\.\d{1,9}\.\d{1,9}", re.ASCII)
 
 
 class Edition(NamedTuple):
+    """One published version of a specification, as far as the rules tell them apart."""
+
     version: str
     names: tuple[str, ...]  # the metadata names that it requires, in the order of writing
     signs_every_artifact: bool = False
@@ -24,6 +26,8 @@ class Edition(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Kind:
+    """One kind of package: what its manifest says, and which parts it needs."""
+
     name: str
     title: str
     specification: str
@@ -32,6 +36,8 @@ class Kind:
     editions: tuple[Edition, ...]  # oldest first
     descriptor_fields: dict[str, str]  # metadata name -> field of the descriptor's identity
     former_names: dict[str, str] = field(default_factory=dict)
+    fixed_values: dict[str, str] = field(default_factory=dict)  # metadata that is the same in every package
+    is_etsi: bool = True  # else it only borrows the container of its specification
     needs_licenses: bool = False
     has_tests: bool = False
     default_option: int = 1
@@ -47,6 +53,7 @@ _PNFD_FIRST = ("pnfd_provider", "pnfd_name", "pnfd_release_date_time", "pnfd_arc
 _PNFD_LATER = (*_PNFD_FIRST, VERSIONS_NAME)
 _NSD_FIRST = ("nsd_designer", "nsd_invariant_id", "nsd_name", "nsd_release_date_time", "nsd_file_structure_version")
 _NSD_LATER = (*_NSD_FIRST, VERSIONS_NAME)
+_ASD = ("application_name", "application_provider", "release_date_time", "entry_definition_type")
 _SNAPSHOT = (
     "vnfd_id",
     "vnf_snapshot_pkg_name",
@@ -121,7 +128,18 @@ SNAPSHOT = Kind(
     descriptor_fields={"vnfd_id": "id"},
     default_option=2,
 )
-KINDS = {kind.name: kind for kind in (VNF, PNFD, NSD, SNAPSHOT)}
+ASD = Kind(
+    "asd",
+    "ASD package",
+    "SOL004",
+    prefixes=("application_name", "application_provider", "entry_definition_type"),
+    date_name="release_date_time",
+    editions=(Edition("3.3.1", _ASD),),
+    descriptor_fields={"application_name": "name", "application_provider": "provider"},
+    fixed_values={"entry_definition_type": "asd"},
+    is_etsi=False,
+)
+KINDS = {kind.name: kind for kind in (VNF, PNFD, NSD, SNAPSHOT, ASD)}
 
 
 def kind_by_names(names: Iterable[str]) -> Kind | None:
@@ -139,7 +157,7 @@ def is_version(text: str) -> bool:
     return bool(_VERSION.fullmatch(text))
 
 
-def _number(version: str) -> tuple[int, ...]:
+def version_number(version: str) -> tuple[int, ...]:
     return tuple(map(int, version.split(".")))
 
 
@@ -151,9 +169,9 @@ def edition_for(kind: Kind, declared: str | None) -> tuple[Edition, str | None]:
     versions = [version for version in split_list(declared) if is_version(version)]
     if not versions:
         return declarable[0], None
-    newest = max(versions, key=_number)
-    reached = [edition for edition in kind.editions if _number(edition.version) <= _number(newest)]
+    newest = max(versions, key=version_number)
+    reached = [edition for edition in kind.editions if version_number(edition.version) <= version_number(newest)]
     edition = reached[-1] if reached else kind.editions[0]
-    if not edition.is_declared and _number(newest) > _number(edition.version):
+    if not edition.is_declared and version_number(newest) > version_number(edition.version):
         edition = declarable[0]
     return edition, None if edition.version == newest else newest

@@ -22,8 +22,8 @@ UNKNOWN_KIND = Rule(
     "layout.unknown-kind",
     SHALL,
     clause("4.3.1"),
-    "The CSAR is none of the four ETSI kinds.",
-    "Give the manifest the metadata of a VNF package, a PNFD archive or an NSD archive.",
+    "The CSAR is none of the four ETSI kinds, nor an ASD package.",
+    "Give the manifest the metadata of a VNF package, a PNFD archive, an NSD archive or an ASD package.",
 )
 TEMPLATE_METADATA = Rule(
     "layout.template-metadata",
@@ -75,9 +75,10 @@ def check(package: Package) -> Iterator[Problem]:
     elif package.entry in package.descriptors.documents:
         yield from _check_entry(package, package.entry)
     if package.kind is None:
-        yield UNKNOWN_KIND("neither the manifest nor the descriptor is that of a VNF, a PNF or a network service")
+        yield UNKNOWN_KIND("neither the manifest nor the descriptor is that of a VNF, a PNF, a network service or an ASD")
         return
-    yield from _check_change_log(package)
+    if package.kind.is_etsi or package.declared(tosca_meta.CHANGE_LOG):
+        yield from _check_change_log(package)
     if package.kind.needs_licenses:
         place = package.place(tosca_meta.LICENSES)
         folder = package.contents.directory(place)

@@ -27,7 +27,7 @@ VALUE = Rule(
     "metadata.value",
     SHALL,
     _TABLE,
-    "The list of editions or the snapshot's scope is malformed.",
+    "The list of editions, the snapshot's scope or an ASD's type is malformed.",
     "Write editions like 2.7.1,3.3.1, and the scope as FULL or PARTIAL.",
 )
 MISMATCH = Rule(
@@ -75,7 +75,8 @@ def check(package: Package) -> Iterator[Problem]:
         yield MISMATCH(f"the metadata is that of a {kind.title}, but the descriptor is of the kind {identity.kind}", path)
     elif identity is not None:
         described = {name: identity.fields.get(field) for name, field in kind.descriptor_fields.items()}
-        yield from compare(package, described, "the descriptor")
+        for problem in compare(package, described, "the descriptor"):
+            yield problem if kind.is_etsi else problem._replace(level=WARNING)  # only ETSI demands that they agree
 
 
 def _check_value(kind: Kind, pair: Pair, path: str) -> Iterator[Problem]:
@@ -87,6 +88,9 @@ def _check_value(kind: Kind, pair: Pair, path: str) -> Iterator[Problem]:
             yield DATE(f"{pair.name} is not an RFC 3339 time with a zone: {pair.value}", path, pair.line)
     elif pair.name == VERSIONS_NAME and not all(map(is_version, split_list(pair.value))):
         yield VALUE(f"{pair.name} is not a list of x.y.z versions: {pair.value}", path, pair.line)
+    elif kind.fixed_values.get(pair.name, pair.value) != pair.value:
+        expected = kind.fixed_values[pair.name]
+        yield VALUE(f"{pair.name} is {pair.value}, not {expected}", path, pair.line, hint=f"Write {pair.name}: {expected}.")
     elif pair.name == "vnf_snapshot_scope" and pair.value not in ("FULL", "PARTIAL"):
         yield VALUE(f"{pair.name} is neither FULL nor PARTIAL: {pair.value}", path, pair.line)
 
