@@ -12,6 +12,9 @@ version_added: 1.0.0
 description:
   - Verifies a package as M(nfv.csar.csar_verify) does, and then unpacks the very bytes that were hashed.
   - Nothing reaches O(dest) until every file is ready, and nothing is written outside it. Other files in it are left alone.
+  - A run that fails puts back what it had replaced, and runs on the same O(dest) take turns where the file system has locks.
+    A run that is killed may leave files of two releases; the next run mends that.
+  - A file is written again if its content or its executable bit differs from the package's. O(mode) overrides that bit.
   - With a key, C(NAME.enc.cms) becomes C(NAME), which only its owner can read whatever O(mode) says. Without one it stays encrypted.
   - A wrapper's own files and the litter of desktops are never unpacked.
 author: The nfv.csar maintainers

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any, NamedTuple
 
 from ..crypto.decryption import EncryptedArtifact
-from ..destinations.unpacking import Unpacked, unpack_into
+from ..destinations.unpacking import ABSENT, Unpacked, unpack_into
 from ..errors import CsarError, FormatError, Refused, SourceChanged, UsageError, WrongKey, explain
 from ..package.descriptors import ENCRYPTED_SUFFIX
 from ..package.opening import Delivery
@@ -26,9 +27,12 @@ Decrypt = Callable[[EncryptedArtifact], Iterator[bytes]]
 
 
 class ExtractRequest(NamedTuple):
+    """What to unpack, and where."""
+
     src: str
     dest: str
     include: list[str] | None
+    mode: str | int | None
 
 
 def extract(request: ExtractRequest, checks: CheckOptions, trusted: TrustOptions, key: KeyOptions, options: WriteOptions) -> dict[str, Any]:
@@ -43,7 +47,9 @@ def extract(request: ExtractRequest, checks: CheckOptions, trusted: TrustOptions
             raise Refused("\n".join(result["summary"]), result)
         digests = evidence.survey.digests(SHA256)
         try:
-            files = [_unpacked(delivery, name, digests[name], decrypt) for name in _selected(delivery, request.include)]
+            names = _selected(delivery, request.include)
+            overrides = _decides_execution(request.mode)
+            files = [_unpacked(delivery, name, digests[name], decrypt, overrides) for name in names]
             folders = [] if request.include else [name for name in delivery.archive.directories if not is_desktop_litter(name)]
             check_distinct([file.name for file in files], folders, delivery.package.limits)
             written, changed = unpack_into(dest, files, folders, options)
@@ -53,10 +59,23 @@ def extract(request: ExtractRequest, checks: CheckOptions, trusted: TrustOptions
             raise Refused(explain(error), result) from error
     result.update(changed=changed, dest=dest, files=[file.name for file in files], decrypted=[file.name for file in files if file.private])
     if options.diff and written:
-        sides = {"before": [name for name, existed in written.items() if existed], "after": written}
-        state = {"before": "other content", "after": "as in the package"}
-        result["diff"] = {side: "".join(f"{printable(name)}: {state[side]}\n" for name in names) for side, names in sides.items()}
+        result["diff"] = _diff(written)
     return result
+
+
+def _diff(written: dict[str, str]) -> dict[str, str]:
+    before = [f"{printable(name)}: {fault}\n" for name, fault in written.items() if fault != ABSENT]
+    after = [f"{printable(name)}: as in the package\n" for name in written]
+    return {"before": "".join(before), "after": "".join(after)}
+
+
+def _decides_execution(mode: str | int | None) -> bool:
+    """Whether `mode` sets or clears the owner's executable bit. `g+w` and `u=rwX` leave it to the package."""
+    if mode is None:
+        return False
+    clauses = re.findall(r"(?:^|,)([ugoa]*)([-+=][^,]*)", str(mode))
+    for_owner = [change for who, change in clauses if not who or "u" in who or "a" in who]
+    return not clauses or any(re.search(r"x|-[^+=]*X|=[^X]*$", change) for change in for_owner)
 
 
 def _selected(delivery: Delivery, include: list[str] | None) -> list[str]:
@@ -73,11 +92,11 @@ def _selected(delivery: Delivery, include: list[str] | None) -> list[str]:
     return sorted(chosen)
 
 
-def _unpacked(delivery: Delivery, name: str, digest: bytes, decrypt: Decrypt | None) -> Unpacked:
+def _unpacked(delivery: Delivery, name: str, digest: bytes, decrypt: Decrypt | None, mode_overrides: bool) -> Unpacked:
     member = delivery.archive.files[name]
     verified = partial(_verified_chunks, delivery, name, digest)
     if decrypt is None or not name.endswith(ENCRYPTED_SUFFIX):
-        return Unpacked(name, verified, member.executable, known=(member.size, digest))
+        return Unpacked(name, verified, member.executable, known=(member.size, digest), mode_overrides=mode_overrides)
     plain_name = name.removesuffix(ENCRYPTED_SUFFIX)
     if plain_name.rpartition("/")[2] in ("", ".", ".."):
         raise UsageError("the decrypted file would have no name", "Leave it out with include.", path=name)
