@@ -7,8 +7,10 @@ from __future__ import annotations
 
 import json
 import re
+from collections import Counter
+from collections.abc import Callable, Iterator
 from contextlib import suppress
-from typing import Any, Union
+from typing import Any, NamedTuple, Union
 from xml.parsers import expat
 
 from ..errors import FormatError
@@ -19,9 +21,11 @@ with suppress(ImportError):
 
 Tree = Union[dict[str, "Tree"], list["Tree"], str, None]
 
-_NULLS = ("", "~", "null", "Null", "NULL")
+_NULLS = frozenset(("", "~", "null", "Null", "NULL"))
 _TRAILING_BLANKS = re.compile(r"(?<![ \t])[ \t]+(?=\r|\n|$)")
 _NO_KEY = object()
+_IN_LIST = object()
+_MOST_REPEATED = 100
 _TEXT_PER_NODE = 64  # what an alias of a long text costs
 
 
@@ -48,6 +52,10 @@ class Budget:
         self.limits = limits
         self._nodes = 0
 
+    @property
+    def nodes_left(self) -> int:
+        return self.limits.descriptor_nodes - self._nodes
+
     def spend(self, nodes: int, depth: int) -> None:
         self._nodes += nodes
         if self._nodes > self.limits.descriptor_nodes or depth > self.limits.descriptor_depth:
@@ -55,55 +63,32 @@ class Budget:
             self.limits.check("descriptor_depth", depth)
 
 
-class _Frame:
-    def __init__(self, node: Any, anchor: str | None) -> None:
-        self.node = node
-        self.anchor = anchor
-        self.key: Any = _NO_KEY
-        self.size = 1
+class RepeatedKey(NamedTuple):
+    """A key that its mapping has had before. The last value counts."""
 
-    def add(self, value: Tree, size: int) -> None:
-        self.size += size
-        if isinstance(self.node, list):
-            self.node.append(value)
-        elif self.key is _NO_KEY:
-            self.key = value if isinstance(value, str) else ""
-        else:
-            if self.key == "<<":
-                for merged in sequence(value):
-                    for key, inherited in mapping(merged).items():
-                        self.node.setdefault(key, inherited)
-            else:
-                self.node[self.key] = value
-            self.key = _NO_KEY
+    key: str
+    line: int | None
+
+
+class Document(NamedTuple):
+    """A parsed YAML file, and what it cost."""
+
+    tree: Tree
+    nodes: int
+    depth: int
+    repeated_keys: tuple[RepeatedKey, ...]
 
 
 def parse_yaml(text: str, budget: Budget) -> Tree:
-    """Built from events, since the C loader overflows its stack on deep nesting. An alias costs all that it stands for."""
-    stack = [_Frame([], None)]
-    anchors: dict[str | None, tuple[Tree, int]] = {}
+    return read_yaml(text, budget).tree
+
+
+def read_yaml(text: str, budget: Budget) -> Document:
     if "\t" in text:  # YAML refuses a tab on an otherwise empty line
         text = _TRAILING_BLANKS.sub("", text)
     try:
-        for event in yaml.parse(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader)):
-            if isinstance(event, yaml.ScalarEvent):
-                budget.spend(1, 0)
-                value = None if not event.style and event.value in _NULLS else event.value
-                weight = 1 + len(event.value) // _TEXT_PER_NODE
-                anchors[event.anchor] = (value, weight)
-                stack[-1].add(value, weight)
-            elif isinstance(event, yaml.CollectionStartEvent):
-                budget.spend(1, len(stack))
-                stack.append(_Frame({} if isinstance(event, yaml.MappingStartEvent) else [], event.anchor))
-            elif isinstance(event, yaml.CollectionEndEvent):
-                done = stack.pop()
-                anchors[done.anchor] = (done.node, done.size)
-                stack[-1].add(done.node, done.size)
-            elif isinstance(event, yaml.AliasEvent):
-                if event.anchor not in anchors:
-                    raise FormatError(f"the alias *{event.anchor} has no finished anchor before it")
-                budget.spend(anchors[event.anchor][1], 0)
-                stack[-1].add(*anchors[event.anchor])
+        loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)(text)
+        return _build(loader.get_event, budget)
     except yaml.MarkedYAMLError as error:
         if "nesting depth" in str(error.problem):  # libyaml reads ahead, and meets its own limit first
             budget.spend(0, budget.limits.descriptor_depth + 1)
@@ -113,16 +98,95 @@ def parse_yaml(text: str, budget: Budget) -> Tree:
         raise FormatError(f"this is not valid YAML: {cause}", line=line) from error
     except (yaml.YAMLError, ValueError) as error:
         raise FormatError(f"this is not valid YAML: {str(error).splitlines()[0]}") from error
-    documents: list[Tree] = [document for document in stack[0].node if document is not None]
+
+
+def _build(next_event: Callable[[], Any], budget: Budget) -> Document:
+    """Built from events, since the C loader overflows its stack on deep nesting. An alias costs all that it stands for.
+
+    The loop runs for every scalar of a descriptor, so it keeps its state in local names and calls little.
+    """
+    scalar_event, alias_event, mapping_start = yaml.ScalarEvent, yaml.AliasEvent, yaml.MappingStartEvent
+    starts = (mapping_start, yaml.SequenceStartEvent)
+    ends = (yaml.MappingEndEvent, yaml.SequenceEndEvent)
+    most_nodes, most_depth = budget.nodes_left, budget.limits.descriptor_depth
+    nodes = depth = text_weight = 0
+    anchors: dict[str, tuple[Tree, int]] = {}
+    repeated: list[RepeatedKey] = []
+    parents: list[tuple[Any, Any, Any, Any, int]] = []
+    node: Any = []  # the collection that is being filled
+    key: Any = _IN_LIST
+    merged: Any = ()  # the keys that came into it by `<<`, and may be overridden
+    value: Tree
+    try:
+        while nodes <= most_nodes and depth <= most_depth and (event := next_event()) is not None:
+            kind = type(event)
+            if kind is scalar_event:
+                nodes += 1
+                text = event.value
+                extra = len(text) // _TEXT_PER_NODE
+                text_weight += extra
+                value = None if text in _NULLS and not event.style else text
+                if event.anchor is not None:
+                    anchors[event.anchor] = (value, 1 + extra)
+            elif kind in starts:
+                parents.append((node, key, merged, event.anchor, nodes + text_weight))
+                nodes += 1
+                depth = max(depth, len(parents))
+                node, key, merged = ({}, _NO_KEY, ()) if kind is mapping_start else ([], _IN_LIST, ())
+                continue
+            elif kind in ends:
+                value = node
+                node, key, merged, anchor, weight_before = parents.pop()
+                if anchor is not None:
+                    anchors[anchor] = (value, nodes + text_weight - weight_before)
+            elif kind is alias_event:
+                if event.anchor not in anchors:
+                    raise FormatError(f"the alias *{event.anchor} has no finished anchor before it")
+                value, weight = anchors[event.anchor]
+                nodes += weight
+            else:
+                continue
+            if key is _NO_KEY:
+                key = value if isinstance(value, str) else ""
+                if key in node and key not in merged and key and len(repeated) < _MOST_REPEATED:
+                    repeated.append(RepeatedKey(key, event.start_mark.line + 1))
+            elif key is _IN_LIST:
+                node.append(value)
+            elif key == "<<":
+                merged = merged or set()
+                merged.update(_merge(node, value))
+                key = _NO_KEY
+            else:
+                node[key] = value
+                key = _NO_KEY
+    finally:
+        budget.spend(nodes, depth)  # a broken file is charged too
+    documents: list[Tree] = [document for document in node if document is not None]
     if len(documents) > 1:
         raise FormatError("the file holds several YAML documents")
-    return documents[0] if documents else None
+    return Document(documents[0] if documents else None, nodes, depth, tuple(repeated))
 
 
-def parse_json(text: str, budget: Budget) -> Tree:
+def _merge(node: dict[str, Tree], sources: Tree) -> Iterator[str]:
+    """Add the keys that the mapping lacks, and name them."""
+    for source in sequence(sources):
+        for key, inherited in mapping(source).items():
+            if key not in node:
+                node[key] = inherited
+                yield key
+
+
+def parse_json(text: str, budget: Budget, repeated_keys: list[RepeatedKey] | None = None) -> Tree:
+    def note_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        node = dict(pairs)
+        if len(node) < len(pairs) and repeated_keys is not None and len(repeated_keys) < _MOST_REPEATED:
+            counts = Counter(key for key, _value in pairs)
+            repeated_keys.extend(RepeatedKey(key, None) for key, count in counts.items() if count > 1)
+        return node
+
     budget.spend(text.count(",") + text.count("[") + text.count("{"), 0)  # before any of it is built
     try:
-        document = json.loads(text, parse_float=str, parse_int=str, parse_constant=str)
+        document = json.loads(text, parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=note_repeats)
     except json.JSONDecodeError as error:
         raise FormatError(f"this is not valid JSON: {error.msg}", line=error.lineno) from error
     except RecursionError:
