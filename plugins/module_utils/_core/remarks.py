@@ -9,10 +9,14 @@ from typing import NamedTuple
 
 
 class Quirk(Enum):
+    """The ways in which a readable file departs from its format."""
+
     SYNTAX = auto()  # a line that means nothing, or two things
     DIALECT = auto()  # clear in meaning, but not as specified
     ORDER = auto()  # a part in the wrong place
     BLOCK_ORDER = auto()  # Source, Algorithm, Hash, Signature, Certificate in another order
+    SOURCE_CASE = auto()  # Source in another letter case, which SOL010 allows
+    SET_FORM = auto()  # a non-MANO set that is clear in meaning, but not as specified
     CONFLICT = auto()  # one key with two values
     ENCODING = auto()
     NAME_FORM = auto()  # backslashes or ./ in a member's name
@@ -21,6 +25,8 @@ class Quirk(Enum):
 
 
 class Remark(NamedTuple):
+    """One quirk, at one place."""
+
     quirk: Quirk
     message: str
     path: str | None = None

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import io
 import re
-from collections.abc import Iterator
+import sys
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -21,16 +23,21 @@ BLOCK_KEYS = {
     "certificate": "Certificate",
 }
 NON_MANO_KEY = "non_mano_artifact_sets"
-_URI = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+://|file:/")
+# A file's name may hold a colon too, so without a slash only the schemes that name things count.
+_URI = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+://|file:/|(?i:urn:[a-z0-9-]+:|tag:[^:/]+,\d{4}[\d-]*:|magnet:\?|doi:10\.|pkg:[a-z]+/)")
 
 
 class Pair(NamedTuple):
+    """One line of the form `name: value`."""
+
     name: str
     value: str
     line: int | None = None
 
 
 class Digest(NamedTuple):
+    """A hash as a file states it."""
+
     algorithm: str
     hex: str  # lower case; what a stranger wrote, so perhaps not hex at all
 
@@ -48,7 +55,7 @@ def read_digest(algorithm: str | None, value: str | None) -> Digest | None:
 
 
 def is_uri(location: str) -> bool:
-    return ":/" in location and bool(_URI.match(location))
+    return ":" in location and bool(_URI.match(location))
 
 
 def why_unwritable(value: str) -> str | None:
@@ -68,7 +75,7 @@ class Entry:
     def __init__(self, source: str, digest: Digest | None = None, line: int | None = None) -> None:
         self.source = source
         self.line = line
-        self.algorithm = digest.algorithm.upper() if digest else None
+        self.algorithm = sys.intern(digest.algorithm.upper()) if digest else None
         self.hash = digest.hex if digest else None
         self.signature: str | None = None
         self.certificate: str | None = None
@@ -88,6 +95,8 @@ class Entry:
 
 @dataclass
 class ArtifactSet:
+    """One non-MANO artifact set: files that are meant for something other than the orchestrator."""
+
     line: int | None = None
     lines: list[Pair] = field(default_factory=list)  # the sources, and any keys of the vendor's own
 
@@ -97,6 +106,8 @@ class ArtifactSet:
 
 
 class SignatureBlock(NamedTuple):
+    """The PEM block at the end of a manifest, and what it covers."""
+
     signed: bytes  # every byte before the block, as stored
     armored: bytes
     label: str
@@ -106,6 +117,8 @@ class SignatureBlock(NamedTuple):
 
 @dataclass
 class Manifest:
+    """A whole manifest, as read or as it will be written."""
+
     metadata: list[Pair] = field(default_factory=list)
     vnfsr: Pair | None = None
     vnfd: Pair | None = None
@@ -116,16 +129,21 @@ class Manifest:
     encoding: str = "UTF-8"
     remarks: Remarks = field(default_factory=Remarks)
 
-    def render(self) -> bytes:
-        """The text without a signature. It ends in a blank line, which Tacker needs before one."""
-        return "".join(f"{block}\n" for block in self._blocks()).encode()
+    def render(self, entries: Iterable[Entry] | None = None) -> bytes:
+        """The text without a signature. It ends in a blank line, which Tacker needs before one.
 
-    def _blocks(self) -> Iterator[str]:
+        `entries` stand in for the manifest's own, and need never be in memory all at once.
+        """
+        text = io.BytesIO()
+        text.writelines(f"{block}\n".encode() for block in self._blocks(self.entries if entries is None else entries))
+        return text.getvalue()
+
+    def _blocks(self, entries: Iterable[Entry]) -> Iterator[str]:
         yield "metadata:\n" + "".join(f"{pair.name}: {pair.value}\n" for pair in self.metadata)
         tags = [f"{name}: {tag.value}\n" for name, tag in (("Vnfsr", self.vnfsr), ("Vnfd", self.vnfd)) if tag]
         if tags:
             yield "".join(tags)
-        for entry in self.entries:
+        for entry in entries:
             block = f"Source: {entry.source}\n"
             for attribute, name in BLOCK_KEYS.items():
                 value = getattr(entry, attribute)

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import re
+import sys
+from collections.abc import Iterable, Iterator
 from enum import Enum, auto
 
 from ..remarks import Quirk
@@ -13,6 +15,9 @@ from .manifest import BLOCK_KEYS, NON_MANO_KEY, ArtifactSet, Entry, Manifest, Pa
 _ATTRIBUTES = {name.lower(): attribute for attribute, name in BLOCK_KEYS.items()}
 _RANKS = {attribute: rank for rank, attribute in enumerate(("algorithm", "hash", "signature", "certificate"), 1)}
 _SPELLINGS = {name.lower(): name for name in (*BLOCK_KEYS.values(), "Source", "metadata", NON_MANO_KEY)}
+SETS_NOT_LAST = "file entries follow the non-MANO artifact sets, which belong at the end"
+_SETS_HEADING = re.compile(r"non[-_ ]?mano[-_ ]?art[ie]facts?[-_ ]?sets?", re.IGNORECASE)
+_PIECE = 1 << 16
 _COMMENT = re.compile(r"(?:^|\s)#")
 
 
@@ -22,8 +27,8 @@ def parse_manifest(data: bytes, limits: Limits) -> Manifest:
     limits.check("signature_size", len(data) - cut)
     signed = data[:cut]
     decoded = decode(signed)
-    lines = split_lines(decoded.text)
-    manifest = _Parser().parse(lines)
+    parser = _Parser()
+    manifest = parser.parse(_lines(decoded.text))
     manifest.encoding = decoded.encoding
     if decoded.oddity:
         manifest.remarks.add(Quirk.ENCODING, f"the file {decoded.oddity}")
@@ -31,8 +36,17 @@ def parse_manifest(data: bytes, limits: Limits) -> Manifest:
         armored, end, after = data[cut:].decode(encoding, "replace").partition(f"-----END {label}-----")
         # A PEM reader skips to the last BEGIN line, and with it whatever stands between two of them.
         unsigned_text = bool(after.strip(" \t\r\n")) or armored.count("-----") > 2
-        manifest.signature = SignatureBlock(signed, (armored + end).encode(), label, len(lines), unsigned_text)
+        manifest.signature = SignatureBlock(signed, (armored + end).encode(), label, parser.lines_read, unsigned_text)
     return manifest
+
+
+def _lines(text: str) -> Iterator[str]:
+    """As `split_lines`, a piece at a time: all the lines at once take several times the size of the text."""
+    start = 0
+    while (end := text.find("\n", start + _PIECE) + 1) > 0:
+        yield from split_lines(text[start:end])[:-1]
+        start = end
+    yield from split_lines(text[start:])
 
 
 def _check_limits(data: bytes, limits: Limits) -> None:
@@ -82,12 +96,17 @@ class _Parser:
         self._after_blank = False
         self._section_indent = 0
         self._item_indent = 0  # of the last metadata pair or set identifier
+        self._source_indent = 0  # of the last Source in a set
         self._entry: Entry | None = None
         self._entry_is_listed = False  # a Source in a section becomes an entry only when a digest follows it
         self._rank = 0
         self._set: ArtifactSet | None = None
 
-    def parse(self, lines: list[str]) -> Manifest:
+    @property
+    def lines_read(self) -> int:
+        return self._line
+
+    def parse(self, lines: Iterable[str]) -> Manifest:
         for self._line, raw in enumerate(lines, 1):
             text = raw.strip()
             if not text:
@@ -114,7 +133,8 @@ class _Parser:
         name, value = name.rstrip(), value.lstrip()
         key = name.lower()
         if _SPELLINGS.get(key, name) != name:
-            self._habit(Quirk.DIALECT, f"the key {_SPELLINGS[key]} is written in another letter case")
+            quirk = Quirk.SOURCE_CASE if key == "source" else Quirk.DIALECT
+            self._habit(quirk, f"the key {_SPELLINGS[key]} is written in another letter case")
         if self._section is _Section.PRIVATE and self._indent > self._section_indent and key not in _ATTRIBUTES:
             self._manifest.private_sections.append(raw.rstrip())
             if key == "source" and value:
@@ -139,7 +159,7 @@ class _Parser:
 
     def _enter(self, section: _Section) -> None:
         if self._section is _Section.SETS and section is _Section.BLOCKS:
-            self._habit(Quirk.ORDER, "file entries follow the non-MANO artifact sets, which belong at the end")
+            self._habit(Quirk.ORDER, SETS_NOT_LAST)
         self._section = section
         self._section_indent = self._indent
 
@@ -149,7 +169,9 @@ class _Parser:
             if self._section is not _Section.START:
                 self._habit(Quirk.ORDER, "the metadata is not at the start of the file")
             self._enter(_Section.METADATA)
-        elif name.lower() == NON_MANO_KEY:
+        elif _SETS_HEADING.fullmatch(name):
+            if name.lower() != NON_MANO_KEY:
+                self._habit(Quirk.SET_FORM, f"the heading {name} must be spelt {NON_MANO_KEY}")
             self._enter(_Section.SETS)
             self._set = None
         elif self._is_metadata_line():
@@ -173,9 +195,23 @@ class _Parser:
             self._manifest.metadata.append(pair)
             self._item_indent = self._indent
             return
+        if self._section is _Section.SETS and self._is_set_on_one_line(pair):
+            self._read_set_on_one_line(pair)
+            return
         self._habit(Quirk.DIALECT, f"the key {pair.name[:80]!r} is not in the specification")
         if self._section is _Section.SETS and self._set is not None:
             self._set.lines.append(pair)
+
+    def _is_set_on_one_line(self, pair: Pair) -> bool:
+        """A path that stands where an identifier belongs. Inside a set, such a line is a key of the vendor's own."""
+        return "/" in pair.value and (self._set is None or self._indent <= self._item_indent < self._source_indent)
+
+    def _read_set_on_one_line(self, pair: Pair) -> None:
+        self._close_entry()
+        self._habit(Quirk.SET_FORM, f"the set {pair.name[:80]!r} names a file on its own line, not in a Source line below it")
+        self._set = self._manifest.sets.setdefault(pair.name, ArtifactSet(self._line))
+        self._set.lines.append(Pair("Source", unquote(pair.value.strip("[] ")), self._line))
+        self._item_indent, self._source_indent = self._indent, self._indent + 1
 
     def _read_tag(self, key: str, tag: Pair) -> None:
         self._close_entry()
@@ -192,6 +228,7 @@ class _Parser:
             self._fault("Source has no value")
         elif self._section is _Section.SETS and self._set is not None and not self._source_leaves_sets(self._set):
             self._set.lines.append(Pair("Source", value, self._line))
+            self._source_indent = self._indent
             self._open_entry(value, listed=False)
         elif self._entry is not None and not self._entry.source:
             self._entry.source, self._entry.line = value, self._line
@@ -228,6 +265,8 @@ class _Parser:
             self._manifest.entries.append(entry)
         if attribute in ("algorithm", "hash"):
             value = unquote(_COMMENT.split(value, maxsplit=1)[0].rstrip() if "#" in value else value)
+        if attribute == "algorithm":
+            value = sys.intern(value)  # one text for all entries
         rank = _RANKS.get(attribute, self._rank)
         if rank < self._rank:
             self._habit(Quirk.BLOCK_ORDER, "a block is not in the order Algorithm, Hash, Signature, Certificate")

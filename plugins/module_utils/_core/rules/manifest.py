@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 
 from ..formats import tosca_meta
+from ..formats.manifest_reader import SETS_NOT_LAST
 from ..package.layout import SNAPSHOT_MANIFEST
 from ..package.package import Package
 from ..remarks import Quirk
@@ -13,6 +14,7 @@ from ..text import UTF8
 from ..zip.names import tidy
 from .descriptor import ENCODING
 from .rule import ERROR, SHALL, WARNING, Problem, Rule, clause, from_remarks
+from .variants import variant
 
 _MANIFEST = clause("4.3.2", sol010="4.2.2")
 _SETS = clause("4.3.7", sol007=None)
@@ -35,7 +37,7 @@ DIALECT = Rule(
     "manifest.dialect",
     WARNING,
     _MANIFEST,
-    "The manifest has comments, private sections, or keys in another letter case.",
+    "The manifest has comments, quotes, private sections, or keys in another letter case.",
     "Other consumers may read it differently; csar_build writes the specified form.",
 )
 ORDER = Rule(
@@ -68,6 +70,15 @@ SET_PREFIX = Rule(
 SET_FILE_MISSING = Rule(
     "non-mano.file-missing", SHALL, _SETS, "A set is empty, or names a file that is absent.", "Add the file, or remove it from the set."
 )
+SET_FORM = Rule(
+    "non-mano.form",
+    SHALL,
+    _SETS,
+    "The heading of the sets is misspelt, or a set names a file on its own line.",
+    "Under non_mano_artifact_sets, give each identifier a line, and each of its files a Source line.",
+    stops_build=False,
+)
+_SETS_ORDER = variant(ORDER, clauses={**_MANIFEST, **_SETS})
 
 _IDENTIFIER = re.compile(r"[0-9a-z_-]+(?:\.[0-9a-z_-]+)*")
 
@@ -76,8 +87,11 @@ def check_text(package: Package) -> Iterator[Problem]:
     """What a rewrite of the file would hide."""
     manifest, path = package.manifest, package.manifest_path
     encoding = ENCODING if manifest.encoding == UTF8 else NOT_UTF8
-    rules = {Quirk.SYNTAX: SYNTAX, Quirk.DIALECT: DIALECT, Quirk.ORDER: ORDER, Quirk.ENCODING: encoding}
-    yield from from_remarks(manifest.remarks, rules, path)
+    rules = {Quirk.SYNTAX: SYNTAX, Quirk.DIALECT: DIALECT, Quirk.ORDER: ORDER, Quirk.ENCODING: encoding, Quirk.SET_FORM: SET_FORM}
+    if not package.is_snapshot:
+        rules[Quirk.SOURCE_CASE] = DIALECT
+    for problem in from_remarks(manifest.remarks, rules, path):
+        yield problem._replace(rule=_SETS_ORDER) if problem.message == SETS_NOT_LAST else problem
     if manifest.signature is not None and manifest.signature.has_unsigned_text:
         yield TRAILING_DATA("there is text inside or after the signature", path, manifest.signature.line)
 
