@@ -8,6 +8,8 @@ from .tree import Budget, mapping, parse_json, scalar, sequence
 
 
 class SnapshotRecord(NamedTuple):
+    """The ids that a record gives."""
+
     snapshot_id: str | None = None
     vnfd_id: str | None = None
     compute_ids: set[str] | None = None  # None: the record has another shape, and nothing can be cross-checked

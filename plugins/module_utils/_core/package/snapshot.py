@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+
 from ..errors import ArchiveError, FormatError, LimitExceeded
 from ..formats.descriptor import Identity
 from ..formats.snapshot_record import SnapshotRecord, parse_record
@@ -10,10 +12,15 @@ from ..streams.source import BytesSource
 from ..text import decode
 from ..zip.reader import ZipArchive
 from .contents import Contents
+from .kinds import VNF
 from .package import Package
+
+_MOST_ZIPS_TRIED = 3
 
 
 class SnapshotParts:
+    """A snapshot's record and VNFD, read as far as they can be."""
+
     def __init__(self, contents: Contents, record: str | None, vnfd: str | None) -> None:
         self.record_path = contents.file(record)
         self.vnfd_path = contents.file(vnfd)
@@ -57,3 +64,14 @@ class SnapshotParts:
             return
         if vnfd.entry is None:
             self.vnfd_problem = "the zip holds neither a TOSCA.meta with entry definitions nor a single YAML file at its root"
+
+
+def untagged_vnfd(contents: Contents) -> str | None:
+    """A zip at the root that holds a VNFD. Any other zip is an artifact, and no limit on descriptors refuses it."""
+    zips = [name for name in contents.root_files if name.lower().endswith(".zip")]
+    for name in zips[:_MOST_ZIPS_TRIED]:
+        with suppress(ArchiveError):
+            identity = SnapshotParts(contents, None, name).identity
+            if identity is not None and identity.kind == VNF.name:
+                return name
+    return None
