@@ -12,11 +12,10 @@ from ..errors import FormatError
 from ..formats import tosca_meta
 from ..formats.manifest import is_uri
 from ..formats.tree import Budget, parse_yaml
-from ..package.descriptors import is_remote
 from ..package.kinds import VNF
 from ..package.package import Package
 from ..package.signatures import Signature
-from . import tacker_vnfd, tosca_validation
+from . import tacker_vnfd, tosca_stock, tosca_validation
 from .rule import ERROR, INFO, NO_CLAUSE, WARNING, Problem, Rule
 
 with suppress(ImportError):
@@ -53,7 +52,7 @@ def check(package: Package) -> Iterator[Problem]:
     if package.wrapper is not None:
         yield WRAPPER("Tacker cannot open a package inside a wrapper", package.wrapper.package)
     if package.kind is not VNF:
-        yield KIND(f"Tacker takes VNF packages, and this is {'a ' + package.kind.title if package.kind else 'none'}")
+        yield KIND(f"Tacker takes VNF packages, and this is {'of the kind ' + package.kind.name if package.kind else 'none'}")
         return
     yield from _check_root(package) if package.meta_path != tosca_meta.PATH else _check_meta(package)
     descriptors = package.descriptors
@@ -61,13 +60,14 @@ def check(package: Package) -> Iterator[Problem]:
         return
     for message, path in tacker_vnfd.objections(package, package.entry):
         yield VNFD(message, path)
-    remote = next(filter(is_remote, descriptors.imports), None)
+    imports = tosca_stock.resolve_imports(package)
+    remote = imports.unresolved
     if remote is not None:
         yield TOSCA_SKIPPED(f"tosca-parser was not run, as it would fetch {remote.target}", remote.origin)
     elif not tosca_validation.is_available():
         yield TOSCA_SKIPPED("tosca-parser is not installed, so Tacker may still refuse the descriptor", package.entry)
     else:
-        for message in tosca_validation.validate(package, package.entry):
+        for message in tosca_validation.validate(package, package.entry, imports):
             yield TOSCA(message, package.entry)
 
 

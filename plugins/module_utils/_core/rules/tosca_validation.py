@@ -6,11 +6,12 @@ import importlib.util
 import logging
 import os
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
 from ..package.package import Package
+from .tosca_stock import Imports, stock_name
 
 _MOST_MESSAGES = 20
 # tosca-parser loads a file again for every path of imports that leads to it, which a hostile package makes endless.
@@ -22,20 +23,20 @@ def is_available() -> bool:
     return importlib.util.find_spec("toscaparser") is not None
 
 
-def validate(package: Package, entry: str) -> list[str]:
-    if package.descriptors.cycles:
+def validate(package: Package, entry: str, imports: Imports) -> list[str]:
+    if imports.descriptors.cycles:
         return ["tosca-parser never finishes imports that run in a circle"]
     from toscaparser.common.exception import ExceptionCollector
     from toscaparser.tosca_template import ToscaTemplate
 
     with tempfile.TemporaryDirectory() as scratch:
         root = os.path.join(os.path.realpath(scratch), "package")
-        for name in package.descriptors.documents:
+        for name in imports.descriptors.documents:
             os.makedirs(os.path.dirname(os.path.join(root, name)), exist_ok=True)
             with open(os.path.join(root, name), "wb") as copy:
                 copy.write(package.contents.read(name, "descriptor_size"))
         try:
-            with _confined(root):
+            with _confined(root, imports.copies):
                 ToscaTemplate(os.path.join(root, entry))
         except Exception as error:  # noqa: BLE001 - it lets any error through, and Tacker then refuses the package
             causes = [*ExceptionCollector.getExceptions()] or [error]
@@ -47,7 +48,7 @@ def validate(package: Package, entry: str) -> list[str]:
 
 
 @contextmanager
-def _confined(root: str) -> Iterator[None]:
+def _confined(root: str, copies: Mapping[str, str]) -> Iterator[None]:
     from toscaparser import imports
 
     original = imports.YAML_LOADER
@@ -55,6 +56,11 @@ def _confined(root: str) -> Iterator[None]:
 
     def load(path: str, a_file: bool = True) -> Any:
         nonlocal loads, loaded_bytes
+        stock = stock_name(path)
+        if stock is not None and stock in copies:
+            path, a_file = os.path.join(root, copies[stock]), True
+        elif stock is not None:  # none of its types is used
+            return {"tosca_definitions_version": "tosca_simple_yaml_1_2"}
         if not a_file or not os.path.realpath(path).startswith(root + os.sep):
             raise ImportError(f"{path} is not in the package")
         loads, loaded_bytes = loads + 1, loaded_bytes + os.path.getsize(path)
