@@ -56,9 +56,11 @@ options:
     RULES = r"""
 options:
   nfvo:
-    description: The orchestrator that must take the package. What it would refuse is an error.
+    description:
+      - The orchestrator that must take the package. What it would refuse is an error.
+      - With V(osm), added in 1.1.0, a build only warns of the change log, licence and metadata that OSM's trees often lack.
     type: str
-    choices: [generic, tacker, onap]
+    choices: [generic, tacker, onap, osm]
     default: generic
   ignore:
     description:

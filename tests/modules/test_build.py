@@ -203,7 +203,7 @@ def test_own_meta_and_manifest_are_kept_but_hashes_are_not():
     before = trees.read("src")
     result = run("build", src="src", dest="main.csar")
     assert trees.read("src") == before
-    assert rules(result) == {"file.missing", "meta.file-missing", "manifest.encoding"}
+    assert rules(result) == {"file.missing", "meta.file-missing", "manifest.encoding", "metadata.inherited-date"}
     assert (result["metadata"]["vnf_product_name"], result["metadata"]["vnf_release_date_time"]) == ("Router", "2017-01-01T10:00:00+03:00")
     claimed = facts("main.csar")
     assert (claimed["manifest"], claimed["tosca_meta"]["Vendor-Key"], claimed["tosca_meta"]["Created-By"]) == (

@@ -104,3 +104,46 @@ def write(files, root="src"):
 
 def read(root):
     return {path.relative_to(root).as_posix(): path.read_bytes() for path in sorted(Path(root).rglob("*")) if path.is_file()}
+
+
+OSM_VNFD = """vnfd:
+  id: relay-vnf
+  product-name: Relay
+  version: 1.10
+  mgmt-cp: mgmt-ext
+  sw-image-desc: [{id: ubuntu, name: ubuntu, image: ubuntu22.04}]
+  virtual-compute-desc: [{id: small, virtual-cpu: {num-virtual-cpu: 1}, virtual-memory: {size: 1.0}}]
+  virtual-storage-desc: [{id: disk, size-of-storage: 10}]
+  int-virtual-link-desc: [{id: inner}]
+  ext-cpd:
+    - {id: mgmt-ext, int-cpd: {vdu-id: relay, cpd: eth0}}
+  vdu:
+    - id: relay
+      cloud-init-file: relay.cfg
+      sw-image-desc: ubuntu
+      virtual-compute-desc: small
+      virtual-storage-desc: [disk]
+      int-cpd: [{id: eth0}, {id: eth1, int-virtual-link-desc: inner}]
+  df:
+    - id: default-df
+      vdu-profile: [{id: relay, min-number-of-instances: 1}]
+      instantiation-level: [{id: default, vdu-level: [{vdu-id: relay, number-of-instances: 1}]}]
+"""
+OSM_NSD = """nsd:
+  nsd:
+    - id: chain-ns
+      name: Chain
+      version: 1.10
+      vnfd-id: [relay-vnf]
+      virtual-link-desc: [{id: mgmtnet, mgmt-network: true}]
+      df:
+        - id: default-df
+          vnf-profile: [{id: first, vnfd-id: relay-vnf}]
+"""
+
+
+def osm_tree(kind="vnf"):
+    """As OSM's users keep them: no change log, licence, provider or manifest."""
+    if kind == "nsd":
+        return {"chain_nsd.yaml": OSM_NSD}
+    return {"relay_vnfd.yaml": OSM_VNFD, "cloud_init/relay.cfg": "#cloud-config\n", "README.md": "A relay.\n"}

@@ -4,25 +4,27 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from copy import copy
+from itertools import chain
 
 from ..errors import UsageError
-from ..formats import tosca_meta
+from ..formats import tosca_meta, yang
 from ..formats.descriptor import Value
 from ..formats.manifest import Digest, Entry, Manifest, Pair, is_uri
 from ..formats.tosca_meta import ToscaMeta, canonical_key
 from ..package import layout
 from ..package.contents import Contents, Overlay
 from ..package.descriptors import Descriptors
-from ..package.kinds import KINDS, SNAPSHOT, VNF, Kind, kind_by_names
+from ..package.kinds import ASD, KINDS, SNAPSHOT, VNF, Kind, claimed_identity, kind_by_names
 from ..package.package import Package
 from ..package.signatures import Signatures
 from ..package.snapshot import SnapshotParts
 from ..rules import descriptor, files, manifest, meta
 from ..rules.rule import WARNING, Problem
 from ..streams.limits import Limits
+from ..text import unquote
 from ..zip.names import check_distinct, safe_name, stem
 from .listing import annotated_entries, artifact_sets
-from .metadata import choose_metadata
+from .metadata import check_inherited, choose_metadata
 from .output import digest_of_bytes
 from .places import Places, choose_places, find_entry, root_file
 from .request import BuildRequest
@@ -34,16 +36,19 @@ _META_DEFAULTS = {tosca_meta.FILE_VERSION: "1.0", tosca_meta.CSAR_VERSION: "1.1"
 
 
 class Draft:
+    """A package that is decided but not written: all but the digests is known."""
+
     def __init__(self, request: BuildRequest, tree: SourceTree, file_name: str) -> None:
         self.request = request
         self.tree = tree
         self.file_name = file_name
         self._contents = Contents(tree, Limits())
-        self._existing = existing = Package(self._contents, file_name, manifest=self._own_manifest())
+        self._existing = existing = Package(self._contents, file_name, manifest=self._own_manifest(), is_tree=True)
         self._manifest = Manifest()
         entry = None if self._is_snapshot() else find_entry(request, tree, existing)
         if entry is not None and existing.manifest_path is None:
-            self._existing = existing = Package(self._contents, file_name, manifest=layout.find_undeclared_manifest(self._contents, entry))
+            undeclared = layout.find_undeclared_manifest(self._contents, entry)
+            self._existing = existing = Package(self._contents, file_name, manifest=undeclared, is_tree=True)
         self.problems = list(self._check_own_files())
         if existing.manifest.signature is not None:  # the tree is an unpacked package, and those signatures go stale
             signatures = Signatures(existing)
@@ -58,6 +63,7 @@ class Draft:
         self._annotated = annotated_entries(request, tree, existing)
         inherited = {pair.name.lower(): pair.value for pair in existing.manifest.metadata}
         self.metadata = choose_metadata(self.kind, request.spec_version, request.metadata or {}, described, inherited)
+        self.problems += check_inherited(self.kind, request, existing, self.metadata)
         generated = [safe_name(self.places.manifest), *([tosca_meta.PATH] if self.places.entries else [])]
         check_distinct([*tree.files, *generated], tree.directories, Limits())
 
@@ -89,17 +95,21 @@ class Draft:
     def _plan_csar(self, entry: str) -> tuple[Kind, Places, dict[str, Value | None]]:
         request, existing = self.request, self._existing
         others = request.other_definitions or (existing.meta.other_definitions() if existing.meta else [])
-        descriptors = Descriptors(
-            self._contents, [entry, *filter(None, (self._contents.file(self.tree.name_for(each)) for each in others))]
-        )
+        other_files = (self._contents.file(self.tree.name_for(each)) for each in others)
+        stated = {pair.name.lower(): pair.value for pair in existing.manifest.metadata}
+        stated.update((name, str(value)) for name, value in (request.metadata or {}).items())
+        claimed = claimed_identity(stated, KINDS.get(request.kind))
+        descriptors = Descriptors(self._contents, [entry, *filter(None, other_files)], claimed)
         identity = descriptors.identity
         if identity is None and descriptors.errors:
             raise descriptors.errors[0]
         names = [*(request.metadata or ()), *(pair.name for pair in existing.manifest.metadata)]
         kind = KINDS.get(request.kind) or (KINDS[identity.kind] if identity else kind_by_names(names))
+        if kind is None and yang.is_osm_catalog(descriptors.documents.get(entry)):
+            raise UsageError("the descriptor is in OSM's former catalog format", "Translate it to SOL006.", path=entry)
         if kind is None:
             raise UsageError(
-                "the descriptor has no node of a SOL001 VNF, PNF or NS type",
+                "the descriptor has no node of a VNF, PNF, NS or ASD type, and is not SOL006",
                 "Correct it, name the main descriptor with entry_definitions, or set kind and metadata.",
                 path=entry,
             )
@@ -130,21 +140,25 @@ class Draft:
     def render(self, digest_of: Callable[[str], bytes], date: str) -> dict[str, bytes]:
         """TOSCA.meta and the manifest, given each file's digest. `date` serves only where nothing else fixes one."""
         algorithm = self.request.digest
-        digests = {name: Digest(algorithm, digest_of(name).hex()) for name in sorted(self.tree.files)}
-        generated = {}
-        if self.places.entries:
-            generated[tosca_meta.PATH] = self._meta(digests).render()
-            digests[tosca_meta.PATH] = digest_of_bytes(generated[tosca_meta.PATH], algorithm)
+
+        def digest(name: str) -> Digest:
+            return Digest(algorithm, digest_of(name).hex())
+
+        generated = {tosca_meta.PATH: self._meta(digest).render()} if self.places.entries else {}
+        digests = chain(
+            ((name, digest(name)) for name in sorted(self.tree.files)),
+            ((name, digest_of_bytes(data, algorithm)) for name, data in generated.items()),
+        )
         written = copy(self._manifest)
         written.metadata = [Pair(*pair) for pair in self.dated_metadata(date).items()]
-        written.entries = [(self._annotated.get(name) or Entry(name)).with_digest(digest) for name, digest in digests.items()]
-        written.entries += [entry for source, entry in self._annotated.items() if is_uri(source)]
-        return {**generated, self.places.manifest: written.render()}
+        packed = ((self._annotated.get(name) or Entry(name)).with_digest(each) for name, each in digests)
+        external = (entry for source, entry in self._annotated.items() if is_uri(source))
+        return {**generated, self.places.manifest: written.render(chain(packed, external))}
 
     def dated_metadata(self, date: str) -> dict[str, str]:
         return {**self.metadata, self.kind.date_name: self.metadata[self.kind.date_name] or date}
 
-    def _meta(self, digests: dict[str, Digest]) -> ToscaMeta:
+    def _meta(self, digest: Callable[[str], Digest]) -> ToscaMeta:
         own = self._existing.meta or ToscaMeta()
         entries = {**_META_DEFAULTS, **self.places.entries}
         rewritten = (*tosca_meta.ETSI_KEYS, *tosca_meta.DEPRECATED_TWINS.values(), *self.places.entries)
@@ -152,16 +166,35 @@ class Draft:
         certificate = self._contents.file(self._existing.declared(tosca_meta.CERTIFICATE))
         if certificate is not None:
             entries[tosca_meta.CERTIFICATE] = certificate
-        if self.request.nfvo == "onap" and self.kind is VNF:  # SDC reads the ETSI- keys, and its validator the old ones
-            entries.update((twin, entries[key]) for key, twin in tosca_meta.DEPRECATED_TWINS.items() if key in entries)
+        if self.request.nfvo == "onap":
+            self._adapt_to_onap(entries)
         blocks = []
         for block in own.blocks:
             name = self.tree.name_for(self._contents.file(block.name) or block.name)
             if is_uri(block.name):
                 blocks.append(block.restated(block.name, block.digest))
-            elif name in digests:
-                blocks.append(block.restated(name, digests[name]))
+            elif name in self.tree.files:
+                blocks.append(block.restated(name, digest(name)))
         return ToscaMeta([Pair(*pair) for pair in entries.items()], blocks)
+
+    def _adapt_to_onap(self, entries: dict[str, str]) -> None:
+        # SDC refuses other versions, which a tree's own TOSCA.meta may state.
+        entries[tosca_meta.FILE_VERSION] = _META_DEFAULTS[tosca_meta.FILE_VERSION]
+        if entries[tosca_meta.CSAR_VERSION] != "1.0":
+            entries[tosca_meta.CSAR_VERSION] = _META_DEFAULTS[tosca_meta.CSAR_VERSION]
+        # SDC reads the ETSI- keys. vnfsdk-validation reads a VNF's old ones, and SDC knows an ASD's manifest by its old one.
+        if self.kind in (VNF, ASD):
+            entries.update((twin, entries[key]) for key, twin in tosca_meta.DEPRECATED_TWINS.items() if key in entries)
+
+    def placed(self, problem: Problem) -> Problem:
+        """For a problem of the planned package. The user never sees the generated files, so a line is that in `src`, or none."""
+        if problem.line is None or problem.path not in (self.places.manifest, tosca_meta.PATH):
+            return problem
+        if problem.path != self._existing.manifest_path:
+            return problem._replace(line=None)
+        written = dict(enumerate(self.metadata.items(), 2)).get(problem.line)  # the metadata follows its heading
+        lines = {(pair.name.lower(), unquote(pair.value)): pair.line for pair in self._existing.manifest.metadata}
+        return problem._replace(line=lines.get(written) if written else None)
 
     def package(self, generated: dict[str, bytes]) -> Package:
         return Package(Contents(Overlay(self.tree, generated), Limits()), self.file_name)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime, timezone
 
 from ..errors import UsageError
@@ -12,8 +12,12 @@ from ..formats import dates
 from ..formats.descriptor import Value
 from ..formats.manifest import why_unwritable
 from ..package.kinds import VERSIONS_NAME, Kind
+from ..package.package import Package
+from ..rules.metadata import EDITION_CHANGED, INHERITED_DATE
+from ..rules.rule import Problem
 from ..text import unquote
 from .editions import choose_editions
+from .request import BuildRequest
 
 
 def choose_metadata(
@@ -37,6 +41,21 @@ def choose_metadata(
         if cause is not None:
             raise UsageError(f"the metadata {name!r} {cause}", "Give it as one line of text in the metadata option.")
     return {name: values[name] for name in (*edition.names, *values) if name in values}
+
+
+def check_inherited(kind: Kind, request: BuildRequest, existing: Package, chosen: Mapping[str, str]) -> Iterator[Problem]:
+    """Where the tree's own manifest decides, or is overruled, and no option says so."""
+    given = {name for name, value in (request.metadata or {}).items() if value is not None}
+    own = {kind.former_names.get(pair.name.lower(), pair.name.lower()): pair for pair in existing.manifest.metadata if pair.value}
+    date, editions = own.get(kind.date_name), own.get(VERSIONS_NAME)
+    if date is not None and kind.date_name not in given:
+        message = f"the release is dated {chosen[kind.date_name]}, because the manifest in src says so"
+        yield INHERITED_DATE(message, existing.manifest_path, date.line)
+    written = chosen.get(VERSIONS_NAME)
+    is_asked_for = request.spec_version or VERSIONS_NAME in given
+    if editions is not None and written not in (None, unquote(editions.value)) and not is_asked_for:
+        message = f"the manifest in src declares {editions.value}, but the package declares {written}"
+        yield EDITION_CHANGED(message, existing.manifest_path, editions.line)
 
 
 def _text(name: str, value: object) -> str:

@@ -6,27 +6,22 @@ import posixpath
 from typing import NamedTuple
 
 from ..errors import UsageError
-from ..formats import tosca_meta
+from ..formats import tosca_meta, yang
 from ..formats.tree import mapping, scalar
 from ..package import layout
 from ..package.contents import Contents
 from ..package.descriptors import Descriptors, locate
-from ..package.kinds import Kind
+from ..package.kinds import ASD, NSD, Kind
 from ..package.package import Package
 from ..text import decode
 from ..zip.names import stem
 from .request import BuildRequest
 from .tree import SourceTree
 
-_USUAL_NAMES = {
-    tosca_meta.CHANGE_LOG: ("changelog.txt", "changelog", "changelog.md"),
-    tosca_meta.LICENSES: ("licenses", "licences"),
-    tosca_meta.TESTS: ("tests",),
-}
-_USUAL_FOLDERS = ("files/", "", "artifacts/")
-
 
 class Places(NamedTuple):
+    """The layout of a build, and where its parts lie."""
+
     layout: str | None
     manifest: str
     entries: dict[str, str]  # key of TOSCA.meta -> path
@@ -55,6 +50,7 @@ def find_entry(request: BuildRequest, tree: SourceTree, existing: Package) -> st
     documents = {name: mapping(descriptors.documents.get(name)) for name in sorted(candidates) if name not in imported}
     tops = [name for name, document in documents.items() if "tosca_definitions_version" in document]
     tops = [name for name in tops if "topology_template" in documents[name]] or tops
+    tops = tops or [name for name, document in documents.items() if yang.is_sol006(document)]
     for error in descriptors.errors:
         # A broken main descriptor imports nothing, so one of its imports would pass for it.
         if len(tops) != 1 or (error.path in documents and _is_meant_as_tosca(contents, error.path)):
@@ -77,7 +73,7 @@ def choose_places(request: BuildRequest, tree: SourceTree, existing: Package, de
     for (key, path), option in zip(given.items(), ("change_log", "licenses", "tests")):
         declared = existing.declared(key) if is_usual[key] or request.nfvo != "onap" else None
         found = named_path(tree, contents, path, option) if path else contents.file(declared) or contents.directory(declared)
-        found = found or (_usual_place(contents, key) if is_usual[key] else None)
+        found = found or (layout.usual_place(contents, key) if is_usual[key] else None)
         if found and found in contents.files and key != tosca_meta.CHANGE_LOG:
             found = _as_folder(tree, found, key)
         if found:
@@ -95,7 +91,9 @@ def choose_places(request: BuildRequest, tree: SourceTree, existing: Package, de
             tree.move(path, layout.root_place(key, entry))
         return Places(chosen, at_root, {})
     own = existing.manifest_path or existing.declared(tosca_meta.MANIFEST)
-    manifest = tree.name_for(request.manifest or (own if request.nfvo != "onap" or stem(own or "") == stem(entry) else None) or at_root)
+    if request.nfvo == "onap" and posixpath.basename(own or "") != at_root:  # SDC wants it named after the descriptor
+        own = None
+    manifest = tree.name_for(request.manifest or own or at_root)
     entries = {tosca_meta.ENTRY_DEFINITIONS: entry}
     if request.other_definitions:
         others = [named_path(tree, contents, path, "other_definitions") for path in request.other_definitions]
@@ -106,28 +104,25 @@ def choose_places(request: BuildRequest, tree: SourceTree, existing: Package, de
 def _as_folder(tree: SourceTree, name: str, key: str) -> str:
     """The key must name a folder. A single file stands for the usual folder that it lies in, or moves into one."""
     folder = posixpath.dirname(name)
-    if posixpath.basename(folder).lower() not in _USUAL_NAMES[key]:
+    if posixpath.basename(folder).lower() not in layout.USUAL_NAMES[key]:
         folder = posixpath.join(folder, layout.root_place(key, name))
         tree.move(name, posixpath.join(folder, posixpath.basename(name)))
     return folder
-
-
-def _usual_place(contents: Contents, key: str) -> str | None:
-    names = contents.files if key == tosca_meta.CHANGE_LOG else contents.directories
-    by_lower_case = {name.lower(): name for name in sorted(name for name in names if name.count("/") < 2)}
-    places = (by_lower_case.get(folder + name) for name in _USUAL_NAMES[key] for folder in _USUAL_FOLDERS)
-    return next(filter(None, places), None)
 
 
 def _usual_layout(request: BuildRequest, existing: Package, descriptors: Descriptors, entry: str, parts: dict[str, str]) -> str:
     """TOSCA.meta is added, unless the tree is plainly made to do without it."""
     if existing.meta or existing.root_yamls != [entry] or request.other_definitions or request.manifest or request.nfvo == "onap":
         return layout.TOSCA_METADATA
+    kind = descriptors.identity.kind if descriptors.identity else None
+    if kind == ASD.name:  # its consumers find the manifest through TOSCA.meta only
+        return layout.TOSCA_METADATA
     metadata = mapping(descriptors.documents.get(entry), "metadata")
     conforms = scalar(metadata.get("template_name")) and scalar(metadata.get("template_version")) == "1.1"
+    is_for_osm = request.nfvo == "osm" and descriptors.is_bare_sol006
     in_place = all(path == layout.root_place(key, entry) for key, path in parts.items())
-    is_yang_nsd = descriptors.yang is not None and descriptors.identity is not None and descriptors.identity.kind == "nsd"
-    if is_yang_nsd or (conforms and in_place and len(descriptors.template.flavours()) < 2):
+    is_yang_nsd = (descriptors.yang is not None or is_for_osm) and kind == NSD.name
+    if is_yang_nsd or ((conforms or is_for_osm) and in_place and len(descriptors.template.flavours()) < 2):
         return layout.ROOT_YAML
     return layout.TOSCA_METADATA
 

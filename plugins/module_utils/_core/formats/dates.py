@@ -21,6 +21,8 @@ def normalise(value: str) -> str | None:
     if match is None:
         return None
     year, month, day, hour, minute, second, fraction, utc, zone_hours, zone_minutes = match.groups()
+    if zone_minutes and zone_minutes > "59":  # datetime would carry them into the hours
+        return None
     zone = "Z" if utc else f"{zone_hours}:{zone_minutes or '00'}"
     normal = f"{year}-{month}-{day}T{hour}:{minute}:{second or '00'}{fraction or ''}{zone}"
     try:

@@ -45,9 +45,12 @@ IDENTITY_FIELDS = {
     },
 }
 LIST_FIELDS = ("vnfm_info",)
+SW_IMAGE = "tosca.artifacts.nfv.SwImage"
 
 
 class Identity(NamedTuple):
+    """What a descriptor says that it describes."""
+
     kind: str
     fields: dict[str, Value]  # only those that the descriptor gives
 
@@ -59,6 +62,12 @@ class Reference(NamedTuple):
     target: str
     checksum: Digest | None = None
     in_repository: bool = False
+    types: tuple[str, ...] = ()  # of an artifact: its type, then that type's parents
+    node: str | None = None  # the node template, node type or sw-image-desc that holds it
+    node_types: tuple[str, ...] = ()
+    content_type: str | None = None  # an ASD's artifact_type, or an image's container_format
+    in_registry: bool = False  # it names a container image, not a file
+    in_vim: bool = False  # it names an image that the cloud has already
 
 
 def declared_checksum(algorithm: str | None, value: str | None) -> Digest | None:

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from .descriptor import IDENTITY_FIELDS, Identity, Reference, Value, declared_checksum, field_value
+from .descriptor import IDENTITY_FIELDS, SW_IMAGE, Identity, Reference, Value, declared_checksum, field_value
 from .manifest import Digest
 from .tree import Tree, mapping, scalar, sequence
 
@@ -15,8 +16,10 @@ BASE_TYPES = {
     "tosca.nodes.nfv.PNF": "pnfd",
     "tosca.nodes.asd": "asd",
 }
-SW_IMAGE = "tosca.artifacts.nfv.SwImage"
 _LONGEST_ANCESTRY = 32
+_NOT_OPERATIONS = ("type", "description", "inputs", "operations", "notifications", "metadata")
+# A path has a folder or a script's suffix. That leaves out commands, and plug-ins such as `fabric.tasks.run`.
+_SCRIPT_PATH = re.compile(r"[^\s/]*/\S*|\S+\.(?:sh|bash|py|pl|rb|ps1|bat|js|groovy|ya?ml|json|xml|j2)")
 
 
 def imports(path: str, document: Tree) -> Iterator[Reference]:
@@ -52,6 +55,8 @@ class Subject(NamedTuple):
 
 
 class ServiceTemplate:
+    """The TOSCA files of one package, read together."""
+
     def __init__(self, documents: Mapping[str, Tree]) -> None:
         """`documents` starts with the entry definitions; where two define a type, the earlier wins."""
         self.documents = documents
@@ -77,8 +82,17 @@ class ServiceTemplate:
             subject = self._subject_in(document)
             if subject is not None:
                 return subject
+        return self._subject_by_type()
+
+    def _subject_by_type(self) -> Subject | None:
+        """A descriptor may state its identity in a type alone. One that deploys other things just imports that type."""
+        templates = [mapping(node) for document in self.documents.values() for node in node_templates(document).values()]
+        used = (name for template in templates for name in self.ancestry(template.get("type")))
+        if templates and not any(name.startswith("tosca.nodes.nfv.") for name in used):
+            return None
         derived = [(kind, name) for name in self._types if name not in BASE_TYPES and (kind := self._kind_of(name))]
-        return Subject(*derived[0], {}, None) if len(derived) == 1 else None
+        subject = Subject(*derived[0], {}, None) if len(derived) == 1 else None
+        return subject if subject is not None and self._fields(subject) else None
 
     def _subject_in(self, document: Tree) -> Subject | None:
         candidates = [
@@ -96,14 +110,15 @@ class ServiceTemplate:
 
     def identity(self) -> Identity | None:
         subject = self.subject()
-        if subject is None:
-            return None
+        return None if subject is None else Identity(subject.kind, self._fields(subject))
+
+    def _fields(self, subject: Subject) -> dict[str, Value]:
         fields: dict[str, Value] = {}
         for field, (name, _leaf) in IDENTITY_FIELDS[subject.kind].items():
             value = next(filter(None, (field_value(field, node) for node in self._candidates(subject, name))), None)
             if value is not None:
                 fields[field] = value
-        return Identity(subject.kind, fields)
+        return fields
 
     def _candidates(self, subject: Subject, name: str) -> Iterator[Tree]:
         """Where a property's value may stand, the most specific place first."""
@@ -134,19 +149,62 @@ class ServiceTemplate:
                 found += [scalar(mapping(test).get("equal")) for test in sequence(mapping(condition).get("flavour_id"))]
         return list(dict.fromkeys(filter(None, found)))
 
+    def _nodes(self, document: Tree) -> Iterator[tuple[str, dict[str, Tree], Tree]]:
+        """The name, the definition and the type of each node template and node type."""
+        for name, template in node_templates(document).items():
+            yield name, mapping(template), mapping(template).get("type")
+        for name, definition in mapping(document, "node_types").items():
+            yield name, mapping(definition), name
+
     def artifacts(self) -> Iterator[Reference]:
         for path, document in self.documents.items():
-            for node in (*node_templates(document).values(), *mapping(document, "node_types").values()):
-                artifacts = mapping(node, "artifacts").values()
-                for artifact in artifacts:
-                    details = mapping(artifact)
-                    target = scalar(details.get("file")) or scalar(artifact)
-                    if not target:
-                        continue
-                    checksum = _checksum(details) or _checksum(mapping(details, "properties"))
-                    if SW_IMAGE in self.ancestry(details.get("type")) or (not details and len(artifacts) == 1):
-                        checksum = checksum or _checksum(mapping(node, "properties", "sw_image_data"))
-                    yield Reference(path, target, checksum, bool(details.get("repository")))
+            for name, node, type_name in self._nodes(document):
+                if "artifacts" in node:
+                    yield from self._artifacts_of(Reference(path, "", node=name, node_types=tuple(self.ancestry(type_name))), node)
+
+    def _artifacts_of(self, holder: Reference, node: dict[str, Tree]) -> Iterator[Reference]:
+        artifacts = mapping(node, "artifacts").values()
+        for artifact in artifacts:
+            details = mapping(artifact)
+            target = scalar(details.get("file")) or scalar(artifact)
+            if not target:
+                continue
+            types = tuple(self.ancestry(details.get("type")))
+            properties = mapping(details, "properties")
+            is_image = SW_IMAGE in types or (not details and len(artifacts) == 1)
+            image_data = mapping(node, "properties", "sw_image_data") if is_image else {}
+            content_type = properties.get("artifact_type") or properties.get("container_format") or image_data.get("container_format")
+            yield holder._replace(
+                target=target,
+                checksum=_checksum(details) or _checksum(properties) or _checksum(image_data),
+                in_repository=bool(details.get("repository")),
+                types=types,
+                content_type=scalar(content_type),
+            )
+
+    def scripts(self) -> Iterator[Reference]:
+        """The files that implement operations. An implementation may instead name an artifact, or be a command."""
+        nodes = [(path, *each) for path, document in self.documents.items() for each in self._nodes(document)]
+        artifact_names = {name for _path, _name, node, _type in nodes for name in mapping(node, "artifacts")}
+        for path, name, node, _type in nodes:
+            for implementation in _implementations(node):
+                target = scalar(mapping(implementation).get("file")) or scalar(implementation)
+                is_defined_here = isinstance(implementation, dict)
+                if target and (is_defined_here or (target not in artifact_names and _SCRIPT_PATH.fullmatch(target))):
+                    yield Reference(path, target, in_repository=bool(mapping(implementation).get("repository")), node=name)
+
+
+def _implementations(node: dict[str, Tree]) -> Iterator[Tree]:
+    """TOSCA 1.3 puts operations under `operations`; before it they stand beside `type` and `inputs`."""
+    for interface in map(mapping, mapping(node, "interfaces").values()):
+        direct = [operation for name, operation in interface.items() if name not in _NOT_OPERATIONS]
+        for operation in (*direct, *mapping(interface, "operations").values(), *mapping(interface, "notifications").values()):
+            implementation = operation.get("implementation") if isinstance(operation, dict) else operation
+            if isinstance(implementation, dict) and "file" not in implementation:
+                yield implementation.get("primary")
+                yield from sequence(implementation.get("dependencies"))
+            else:
+                yield implementation
 
 
 def _checksum(holder: dict[str, Tree]) -> Digest | None:

@@ -12,6 +12,7 @@ from ..text import count_line_ends, decode, split_lines, unquote
 from .manifest import Digest, Pair, read_digest
 
 PATH = "TOSCA-Metadata/TOSCA.meta"
+TOSCA_2_PATH = "TOSCA.meta"
 
 FILE_VERSION = "TOSCA-Meta-File-Version"
 CSAR_VERSION = "CSAR-Version"
@@ -47,6 +48,8 @@ def canonical_key(key: str) -> str:
 
 @dataclass
 class FileBlock:
+    """A block that declares one file, perhaps with its hash."""
+
     pairs: list[Pair]
 
     def _value(self, *keys: str) -> str | None:
@@ -80,6 +83,8 @@ class FileBlock:
 
 @dataclass
 class ToscaMeta:
+    """A whole TOSCA.meta, as read or as it will be written."""
+
     pairs: list[Pair] = field(default_factory=list)  # block 0, with the keys as written
     blocks: list[FileBlock] = field(default_factory=list)
     remarks: Remarks = field(default_factory=Remarks)

@@ -15,11 +15,15 @@ from ..zip.names import folders_of, is_desktop_litter, tidy
 
 
 class HasSize(Protocol):
+    """All that is asked of a container's file before it is read."""
+
     @property
     def size(self) -> int: ...
 
 
 class Container(Protocol):
+    """Named files that can be read in chunks."""
+
     @property
     def files(self) -> Mapping[str, HasSize]: ...
 
@@ -34,6 +38,8 @@ class _Generated(NamedTuple):
 
 
 class NoFiles:
+    """The empty container."""
+
     def __init__(self) -> None:
         self.files: dict[str, HasSize] = {}
         self.directories: set[str] = set()

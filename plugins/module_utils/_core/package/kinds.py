@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
+
+from ..formats.descriptor import Identity, Value
+from ..text import unquote
 
 VERSIONS_NAME = "compatible_specification_versions"
 _VERSION = re.compile(r"\d{1,9}\.\d{1,9}\.\d{1,9}", re.ASCII)
@@ -78,7 +81,15 @@ VNF = Kind(
         "vnf_package_version": "version",
         "vnfm_info": "vnfm_info",
     },
-    former_names={"vnf_release_data_time": "vnf_release_date_time"},
+    former_names={
+        "vnf_release_data_time": "vnf_release_date_time",
+        # as osmclient writes them
+        "vnfd_provider_id": "vnf_provider_id",
+        "vnfd_product_name": "vnf_product_name",
+        "vnfd_release_date_time": "vnf_release_date_time",
+        "vnfd_package_version": "vnf_package_version",
+        "vnfd_software_version": "vnf_software_version",
+    },
     needs_licenses=True,
     has_tests=True,
 )
@@ -149,6 +160,16 @@ def kind_by_names(names: Iterable[str]) -> Kind | None:
     return best if counts[best] else None
 
 
+def claimed_identity(metadata: Mapping[str, str], kind: Kind | None = None) -> Identity | None:
+    """What a manifest's metadata, under names in lower case, says of the descriptor."""
+    kind = kind or kind_by_names(metadata)
+    if kind is None:
+        return None
+    values = {kind.former_names.get(name, name): unquote(value) for name, value in metadata.items()}
+    fields: dict[str, Value] = {field: values[name] for name, field in kind.descriptor_fields.items() if values.get(name)}
+    return Identity(kind.name, fields)
+
+
 def split_list(value: str) -> list[str]:
     return [item.strip() for item in value.split(",")]
 
@@ -166,7 +187,7 @@ def edition_for(kind: Kind, declared: str | None) -> tuple[Edition, str | None]:
     declarable = [edition for edition in kind.editions if edition.is_declared]
     if declared is None or not declarable:
         return kind.editions[0], None
-    versions = [version for version in split_list(declared) if is_version(version)]
+    versions = [version for version in split_list(unquote(declared)) if is_version(version)]
     if not versions:
         return declarable[0], None
     newest = max(versions, key=version_number)

@@ -13,6 +13,12 @@ TOSCA_METADATA = "tosca_metadata"
 ROOT_YAML = "root_yaml"
 SNAPSHOT_MANIFEST = "manifest.mf"
 
+USUAL_NAMES = {
+    tosca_meta.CHANGE_LOG: ("changelog.txt", "changelog", "changelog.md"),
+    tosca_meta.LICENSES: ("licenses", "licences"),
+    tosca_meta.TESTS: ("tests",),
+}
+_USUAL_FOLDERS = ("files/", "", "artifacts/")
 _ROOT_PLACES = {tosca_meta.CHANGE_LOG: "ChangeLog.txt", tosca_meta.LICENSES: "Licenses", tosca_meta.TESTS: "Tests"}
 _ROOT_SUFFIXES = {tosca_meta.MANIFEST: ".mf", tosca_meta.CERTIFICATE: ".cert"}
 
@@ -26,11 +32,24 @@ def root_place(key: str, entry: str) -> str:
     return _ROOT_PLACES.get(key) or stem(entry) + _ROOT_SUFFIXES[key]
 
 
-def find_meta(contents: Contents) -> str | None:
+def usual_place(contents: Contents, key: str) -> str | None:
+    """Where trees commonly keep the part that this key names, if this one does."""
+    names = contents.files if key == tosca_meta.CHANGE_LOG else contents.directories
+    by_lower_case = {name.lower(): name for name in sorted(name for name in names if name.count("/") < 2)}
+    places = (by_lower_case.get(folder + name) for name in USUAL_NAMES[key] for folder in _USUAL_FOLDERS)
+    return next(filter(None, places), None)
+
+
+def find_meta(contents: Contents, *, tosca_2: bool = True) -> str | None:
+    """TOSCA 2.0 moves the file to the root. It counts there only if the package has no other way in."""
     if tosca_meta.PATH in contents.files:
         return tosca_meta.PATH
     wanted = tosca_meta.PATH.lower()
-    return next((name for name in contents.files if len(name) == len(wanted) and name.lower() == wanted), None)
+    found = next((name for name in contents.files if len(name) == len(wanted) and name.lower() == wanted), None)
+    if found is None and tosca_2 and tosca_meta.TOSCA_2_PATH in contents.files:
+        is_snapshot = any(name.lower() == SNAPSHOT_MANIFEST for name in contents.root_files)
+        return None if is_snapshot or sum(map(is_yaml, contents.root_files)) == 1 else tosca_meta.TOSCA_2_PATH
+    return found
 
 
 def find_undeclared_manifest(contents: Contents, entry: str | None) -> str | None:

@@ -15,20 +15,27 @@ from ..zip.names import stem, tidy
 from . import layout
 from .contents import Contents
 from .descriptors import Descriptors
-from .kinds import KINDS, SNAPSHOT, VERSIONS_NAME, Edition, Kind, edition_for, kind_by_names
+from .kinds import KINDS, SNAPSHOT, VERSIONS_NAME, Edition, Kind, claimed_identity, edition_for, kind_by_names
 from .wrapper import Wrapper
 
 Parsed = TypeVar("Parsed")
 
 
 class Package:
-    def __init__(self, contents: Contents, file_name: str, wrapper: Wrapper | None = None, manifest: str | None = None) -> None:
-        """`file_name` is that of the CSAR itself. `manifest` overrides the search for the manifest."""
+    """A CSAR's files with its parsed TOSCA.meta, manifest and descriptor."""
+
+    def __init__(
+        self, contents: Contents, file_name: str, wrapper: Wrapper | None = None, manifest: str | None = None, *, is_tree: bool = False
+    ) -> None:
+        """`file_name` is that of the CSAR itself. `manifest` overrides the search for the manifest.
+
+        In a source tree, a TOSCA.meta at the root is a file like any other.
+        """
         self.contents = contents
         self.limits = contents.limits
         self.file_name = file_name
         self.wrapper = wrapper
-        self.meta_path = layout.find_meta(contents)
+        self.meta_path = layout.find_meta(contents, tosca_2=not is_tree)
         self.meta = self._parse(self.meta_path, "descriptor_size", tosca_meta.parse_tosca_meta)
         self.root_yamls = [name for name in contents.root_files if layout.is_yaml(name)]
         if self.meta is not None:
@@ -91,7 +98,8 @@ class Package:
         if self.entry is None or self.is_snapshot:
             return Descriptors(self.contents, [])
         others = self.meta.other_definitions() if self.meta else []
-        return Descriptors(self.contents, [self.entry, *filter(None, map(self.contents.file, others))])
+        claimed = claimed_identity({pair.name.lower(): pair.value for pair in self.manifest.metadata})
+        return Descriptors(self.contents, [self.entry, *filter(None, map(self.contents.file, others))], claimed)
 
     @cached_property
     def listed(self) -> list[tuple[Entry, str | None]]:

@@ -9,7 +9,7 @@ from ..package.package import Package
 from ..package.signatures import Signature
 from .rule import Problem
 
-NFVOS = ("generic", "tacker", "onap")
+NFVOS = ("generic", "tacker", "onap", "osm")
 
 
 class Consumer(Protocol):
@@ -29,6 +29,19 @@ def consumers_of(nfvo: str) -> Iterator[Consumer]:
         from . import onap
 
         yield onap
+    elif nfvo == "osm":
+        from . import osm
+
+        yield osm
+
+
+def as_judged_for(nfvo: str, problems: Iterable[Problem]) -> Iterable[Problem]:
+    """The problems of the general rules, as much as they matter for this orchestrator."""
+    if nfvo != "osm":
+        return problems
+    from . import osm
+
+    return map(osm.tolerate, problems)
 
 
 def check_for(nfvo: str, package: Package) -> Iterator[Problem]:

@@ -33,7 +33,24 @@ DEPRECATED_KEY = Rule(
 FILE_MISSING = Rule(
     "meta.file-missing", SHALL, _KEYS, "TOSCA.meta names a file or folder that is absent.", "Add it, or remove it from TOSCA.meta."
 )
+VERSION = Rule(
+    "meta.version",
+    SHALL,
+    clause("4.1.2.1"),
+    "TOSCA.meta states a version of its format, or of the CSAR format, that is neither 1.0 nor 1.1.",
+    "Write TOSCA-Meta-File-Version: 1.0 and CSAR-Version: 1.1.",
+    stops_build=False,
+)
+TOSCA_2 = Rule(
+    "meta.tosca-2",
+    SHALL,
+    clause("4.2"),
+    "The archive has the form of TOSCA 2.0, which no edition known here allows. An error if TOSCA.meta lies at the root.",
+    "Keep the file as TOSCA-Metadata/TOSCA.meta, with TOSCA-Meta-File-Version: 1.0 and CSAR-Version: 1.1.",
+    stops_build=False,
+)
 
+_VERSIONS = ("1.0", "1.1")
 _BY_QUIRK = {Quirk.SYNTAX: SYNTAX, Quirk.DIALECT: DIALECT, Quirk.ORDER: PLACEMENT, Quirk.CONFLICT: CONFLICT, Quirk.ENCODING: ENCODING}
 
 
@@ -53,8 +70,9 @@ def check(package: Package) -> Iterator[Problem]:
     if meta is None:
         return
     yield from check_text(package)
-    if path != tosca_meta.PATH:
+    if path not in (tosca_meta.PATH, tosca_meta.TOSCA_2_PATH):
         yield PLACEMENT(f"the file must be named {tosca_meta.PATH}", path)
+    yield from _check_versions(package, meta)
     for key in _absent_keys(package, meta):
         yield KEY_MISSING(f"{key} is absent", path)
     for key, twin in tosca_meta.DEPRECATED_TWINS.items():
@@ -71,8 +89,27 @@ def check(package: Package) -> Iterator[Problem]:
             yield FILE_MISSING(f"{key} names {value}, which is not in the package", path, line)
 
 
+def _is_tosca_2(package: Package) -> bool:
+    return package.meta_path == tosca_meta.TOSCA_2_PATH or package.declared(tosca_meta.CSAR_VERSION) == "2.0"
+
+
+def _check_versions(package: Package, meta: ToscaMeta) -> Iterator[Problem]:
+    path = package.meta_path
+    if path == tosca_meta.TOSCA_2_PATH:
+        yield TOSCA_2("TOSCA.meta lies at the root, as in TOSCA 2.0, where ETSI's consumers do not look", path, level=ERROR)
+    elif _is_tosca_2(package):
+        yield TOSCA_2("CSAR-Version is 2.0, but ETSI's packages follow the CSAR format 1.1", path)
+    else:
+        for pair in map(meta.find, (tosca_meta.FILE_VERSION, tosca_meta.CSAR_VERSION)):
+            if pair is not None and pair.value not in _VERSIONS:
+                yield VERSION(f"{pair.name} is {pair.value!r}", path, pair.line)
+
+
 def _absent_keys(package: Package, meta: ToscaMeta) -> Iterator[str]:
-    yield from (key for key in (tosca_meta.FILE_VERSION, tosca_meta.CSAR_VERSION, tosca_meta.CREATED_BY) if not meta.find(key))
+    required = [tosca_meta.CSAR_VERSION, tosca_meta.CREATED_BY]
+    if not _is_tosca_2(package):  # which has dropped this key
+        required.insert(0, tosca_meta.FILE_VERSION)
+    yield from (key for key in required if not meta.find(key))
     if package.edition is not None and package.edition.is_declared:
         # With neither form, the rule for that part speaks.
         yield from (key for key in tosca_meta.ETSI_KEYS if meta.entry(key) and not meta.find(key))

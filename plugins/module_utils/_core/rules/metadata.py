@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping
+from functools import cache
 
 from ..formats import dates
 from ..formats.descriptor import Value
 from ..formats.manifest import Pair
-from ..package.kinds import VERSIONS_NAME, Kind, edition_for, is_version, split_list
+from ..package.kinds import PNFD, VERSIONS_NAME, Kind, edition_for, is_version, split_list, version_number
 from ..package.package import Package
 from ..text import unquote
-from .rule import INFO, SHALL, WARNING, Problem, Rule, clause
+from .manifest import DIALECT
+from .rule import INFO, NO_CLAUSE, SHALL, WARNING, Problem, Rule, clause
+from .variants import variant
 
 _TABLE = clause("4.3.2", sol010="4.2.2")
 MISSING = Rule(
@@ -44,11 +47,38 @@ UNKNOWN_EDITION = Rule(
     "The package declares an edition that is not known here.",
     "What is particular to that edition was not checked.",
 )
+EDITION_CHANGED = Rule(
+    "edition.changed",
+    WARNING,
+    NO_CLAUSE,
+    "When building: the manifest in `src` declares only editions before 3.3.1, and the package declares 3.3.1.",
+    "Set spec_version to the editions that you mean.",
+)
+INHERITED_DATE = Rule(
+    "metadata.inherited-date",
+    WARNING,
+    NO_CLAUSE,
+    "When building: the release date comes from a manifest in `src`, which may be that of an earlier release.",
+    "For a new release, remove the date from that manifest, or give one in the metadata option.",
+)
 
+_NAME_BETWEEN_EDITIONS = variant(UNKNOWN_NAME, stops_build=False)
+_ZONE = variant(DATE, stops_build=False)
+_ZONE_MINUTES = re.compile(r".*[+-]\d\d:[6-9]\d")
 _WITHOUT_SECONDS = re.compile(r"(.{10}[Tt]\d\d:\d\d)([Zz+-].*)")
 
 
+@cache
+def _for_pnfd(rule: Rule) -> Rule:
+    return variant(rule, clauses=clause("6.3.2")) if rule.clauses else rule
+
+
 def check(package: Package) -> Iterator[Problem]:
+    for problem in _check(package):
+        yield problem._replace(rule=_for_pnfd(problem.rule)) if package.kind is PNFD else problem
+
+
+def _check(package: Package) -> Iterator[Problem]:
     kind, path = package.kind, package.manifest_path
     if kind is None or path is None:
         return
@@ -56,17 +86,22 @@ def check(package: Package) -> Iterator[Problem]:
     if unknown is not None:
         message = f"the package follows {kind.specification} {unknown}; it was judged by the nearest known edition, {edition.version}"
         yield UNKNOWN_EDITION(message, path)
+    is_later = unknown is not None and version_number(unknown) > version_number(kind.editions[-1].version)  # and may have more names
+    unknown_name = UNKNOWN_NAME if unknown is None else _NAME_BETWEEN_EDITIONS
     seen: dict[str, str] = {}
     for pair in package.manifest.metadata:
         name = kind.former_names.get(pair.name.lower(), pair.name.lower())
         if pair.name not in kind.names:
             meaning = f"was read as {name}" if name in kind.names else f"is not a name of a {kind.title}"
-            yield UNKNOWN_NAME(f"{pair.name} {meaning}", path, pair.line, level=WARNING if unknown else None)
+            yield unknown_name(f"{pair.name} {meaning}", path, pair.line, level=WARNING if is_later else None)
         if name in seen:
             yield DUPLICATE(f"{name} is given twice, as {seen[name]!r} and as {pair.value!r}", path, pair.line)
         seen[name] = pair.value
+        value = unquote(pair.value)
+        if value != pair.value and name in (kind.date_name, VERSIONS_NAME):
+            yield DIALECT(f"the value of {name} stands in quotes, which a manifest does not have", path, pair.line)
         if pair.value:
-            yield from _check_value(kind, Pair(name, pair.value, pair.line), path)
+            yield from _check_value(kind, Pair(name, value, pair.line), path)
     for name in edition.names:
         if not seen.get(name):
             yield MISSING(f"{name} is required in a {kind.title} of edition {edition.version}", path)
@@ -85,7 +120,8 @@ def _check_value(kind: Kind, pair: Pair, path: str) -> Iterator[Problem]:
         if parts and dates.is_rfc3339(f"{parts[1]}:00{parts[2]}"):
             yield DATE_SECONDS(f"{pair.name} has no seconds: {pair.value}", path, pair.line)
         else:
-            yield DATE(f"{pair.name} is not an RFC 3339 time with a zone: {pair.value}", path, pair.line)
+            rule = _ZONE if _ZONE_MINUTES.fullmatch(pair.value) else DATE
+            yield rule(f"{pair.name} is not an RFC 3339 time with a zone: {pair.value}", path, pair.line)
     elif pair.name == VERSIONS_NAME and not all(map(is_version, split_list(pair.value))):
         yield VALUE(f"{pair.name} is not a list of x.y.z versions: {pair.value}", path, pair.line)
     elif kind.fixed_values.get(pair.name, pair.value) != pair.value:

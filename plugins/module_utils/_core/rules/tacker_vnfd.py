@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from ..formats import tosca
-from ..formats.descriptor import Reference
+from ..formats.descriptor import SW_IMAGE, Reference
 from ..formats.tree import Tree, mapping, scalar, sequence
 from ..package.descriptors import beside, is_remote
 from ..package.package import Package
@@ -60,7 +60,7 @@ def _check_flavour(template: tosca.ServiceTemplate, path: str, *, nested: bool) 
         yield "Tacker needs inputs in a flavour's topology template", path
     for name, node in tosca.node_templates(document).items():
         artifacts = mapping(node, "artifacts").values()
-        images = sum(isinstance(artifact, str) or mapping(artifact).get("type") == tosca.SW_IMAGE for artifact in artifacts)
+        images = sum(isinstance(artifact, str) or mapping(artifact).get("type") == SW_IMAGE for artifact in artifacts)
         if images > 1:
             yield f"Tacker takes one software image for a node, and {name} has {images}", path
         elif images and mapping(node, "properties") and not mapping(node, "properties", "sw_image_data"):
