@@ -6,6 +6,7 @@ import socket
 import ssl
 import threading
 import time
+from contextlib import suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from typing import NamedTuple
 
@@ -24,6 +25,13 @@ class Reply(NamedTuple):
     status: int
     body: object = b""
     headers: object = None
+
+
+class Stream(NamedTuple):
+    """A reply as it goes over the wire, status line included, with a pause after each piece."""
+
+    pieces: object
+    pause: float = 0
 
 
 def free_port():
@@ -45,8 +53,21 @@ def wait_for_port(port, process):
 
 class _Handler(BaseHTTPRequestHandler):
     def _serve(self):
-        request = Request(self.command, self.path, self.headers, self.rfile.read(int(self.headers.get("Content-Length", 0))))
-        reply = self.server.owner.dispatch(request)
+        owner = self.server.owner
+        reply = owner.refuse_early(Request(self.command, self.path, self.headers, b""))
+        if reply is None:
+            size = int(self.headers.get("Content-Length", 0))
+            body = owner.receive(self.rfile, size)
+            reply = owner.dispatch(Request(self.command, self.path, self.headers, body)) if len(body) == size else CUT
+        with suppress(ConnectionError):  # the client may have heard enough
+            self._answer(reply)
+
+    def _answer(self, reply):
+        if isinstance(reply, Stream):
+            for piece in reply.pieces:
+                self.wfile.write(piece)
+                time.sleep(reply.pause)
+            return
         if reply == SILENCE:
             self.rfile.read(1)  # until the client gives up
         if reply in (CUT, SILENCE):
@@ -70,6 +91,7 @@ class WebServer:
         self.requests = []
         self.files = {}
         self._faults = []
+        self.fault_at = {}  # number of the request, from 1 -> (reply, after_acting)
         self._server = ThreadingHTTPServer(("127.0.0.1", 0), _Handler)
         self._server.owner = self
         if tls is not None:
@@ -93,11 +115,22 @@ class WebServer:
         """Give `reply` to the next requests whose "METHOD path" matches; with `after_acting`, carry them out first."""
         self._faults += [(pattern, reply, after_acting)] * times
 
+    def refuse_early(self, request):
+        """A reply from here is given without reading the body."""
+
+    def receive(self, stream, size):
+        return stream.read(size)
+
     def count(self, method):
         return sum(request.method == method for request in self.requests)
 
     def dispatch(self, request):
         self.requests.append(request)
+        if len(self.requests) in self.fault_at:
+            reply, after_acting = self.fault_at[len(self.requests)]
+            if after_acting:
+                self.handle(request)
+            return reply
         for fault in self._faults:
             if re.search(fault[0], f"{request.method} {request.path}"):
                 self._faults.remove(fault)

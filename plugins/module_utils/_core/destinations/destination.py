@@ -11,6 +11,8 @@ CHECKSUM_SUFFIX = ".sha256"
 
 
 class Publication(NamedTuple):
+    """What a task did at a destination, and where the package is."""
+
     changed: bool
     id: str | None = None
     url: str | None = None
@@ -19,6 +21,8 @@ class Publication(NamedTuple):
 
 
 class Destination(Protocol):
+    """A place that holds one package under a name or id."""
+
     def publish(self, parcel: Parcel, *, replace: bool) -> Publication: ...
 
     def withdraw(self) -> Publication: ...

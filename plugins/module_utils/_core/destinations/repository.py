@@ -6,8 +6,7 @@ from contextlib import closing
 from urllib.parse import quote, urlsplit
 
 from ..errors import RemoteError
-from ..http.client import Body, Client, Response
-from ..streams.digests import hex_digest
+from ..http.client import Body, Client, HttpError, Response
 from .destination import CHECKSUM_SUFFIX, Publication, conflict
 from .parcel import Parcel
 
@@ -15,6 +14,8 @@ _ABSENT = (404, 410)
 
 
 class Repository:
+    """A folder on a web server, in which a package is known by its file name."""
+
     def __init__(self, client: Client, folder: str, name: str, *, check_mode: bool) -> None:
         self._client = client
         self._name = name
@@ -55,7 +56,7 @@ class Repository:
         verdict = _verdict_of_headers(head, parcel)
         if verdict is not None:
             return verdict
-        return self._client.retrying(lambda: hex_digest(self._client.send("GET", self._url).chunks(), parcel.size)) == parcel.checksum()
+        return self._client.retrying(lambda: self._client.send("GET", self._url).has_content(parcel.size, parcel.checksum()))
 
     def _has_checksum(self, parcel: Parcel) -> bool:
         with closing(self._client.send("GET", self._checksum_url, tolerated=_ABSENT)) as response:
@@ -66,8 +67,32 @@ class Repository:
     def withdraw(self) -> Publication:
         present = [url for url in (self._url, self._checksum_url) if self._head(url) is not None]
         for url in () if self._check_mode else present:
-            self._client.call("DELETE", url, tolerated=_ABSENT)
+            try:
+                self._delete(url)
+            except RemoteError as error:
+                error.hint = f"{error.hint} {self._holdings()}".lstrip()
+                raise
         return self._publication(changed=bool(present), existed=bool(present))
+
+    def _delete(self, url: str) -> None:
+        """A 404 proves nothing: a server that has no DELETE on this path gives it too."""
+        reply = self._client.call("DELETE", url, tolerated=_ABSENT)
+
+        def ensure_gone() -> None:
+            if self._client.send_only("HEAD", url, tolerated=_ABSENT).status not in _ABSENT:
+                message = f"{reply.label} gave {reply.status}, but the file is still there"
+                raise HttpError(message, "Remove it by the server's own means.", transient=reply.status not in _ABSENT)
+
+        self._client.retrying(ensure_gone)
+
+    def _holdings(self) -> str:
+        """What a message says after a DELETE."""
+        names = {self._url: self._name, self._checksum_url: self._name + CHECKSUM_SUFFIX}
+        try:
+            held = [name for url, name in names.items() if self._head(url) is not None]
+        except RemoteError:
+            return f"The server may or may not still hold {' and '.join(names.values())}."
+        return f"The server still holds {' and '.join(held)}." if held else "The server now holds neither the package nor its checksum."
 
 
 def _verdict_of_headers(head: Response, parcel: Parcel) -> bool | None:

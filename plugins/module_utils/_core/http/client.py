@@ -1,4 +1,4 @@
-"""HTTP on Ansible's `urls`: bounded retries, and credentials that reach one origin only."""
+"""The HTTP client: bounded retries, and credentials that reach one origin only."""
 
 from __future__ import annotations
 
@@ -13,15 +13,16 @@ from contextlib import closing, suppress
 from datetime import datetime, timezone
 from email.message import Message
 from email.utils import parsedate_to_datetime
-from typing import Any, NamedTuple, Protocol, TypeVar
+from typing import NamedTuple, Protocol, TypeVar
 from urllib.parse import urljoin, urlsplit
 
-from ansible.module_utils import urls
-
 from ..errors import RemoteError, UsageError
+from ..streams.digests import hex_digest
 from ..streams.source import CHUNK
 from ..text import printable
 from .options import Connection
+from .pace import TooSlow
+from .transport import Reply, Transport
 
 Outcome = TypeVar("Outcome")
 
@@ -30,10 +31,13 @@ _REDIRECTS = (301, 302, 303, 307, 308)
 _MOST_REDIRECTS = 5
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.5, 60.0
 _LARGEST_REPLY = 16 * CHUNK
+_NETWORK_HINT = "Check dest, the network and timeout."
 _HINTS = {401: "Check the credentials.", 403: "Check the account's rights.", 404: "Check dest and api."}
 
 
 class Credentials(Protocol):
+    """One way of proving who calls."""
+
     def headers(self) -> dict[str, str]: ...
 
     def renew(self) -> bool:
@@ -44,6 +48,8 @@ class Credentials(Protocol):
 
 
 class Body(NamedTuple):
+    """What a request carries. It is streamed, with its size stated first."""
+
     content_type: str
     size: int
     chunks: Callable[[], Iterable[bytes]]  # called again for each try
@@ -52,11 +58,20 @@ class Body(NamedTuple):
     def of(cls, content_type: str, data: bytes) -> Body:
         return cls(content_type, len(data), lambda: (data,))
 
+    @classmethod
+    def of_json(cls, value: object, content_type: str = "application/json") -> Body:
+        return cls.of(content_type, json.dumps(value).encode())
+
 
 class HttpError(RemoteError):
-    def __init__(self, message: str, hint: str = "", *, status: int | None = None, transient: bool = False, pause: float = 0) -> None:
+    """A failed request. `reason` holds the server's own words, and `transient` says that a repeat may succeed."""
+
+    def __init__(
+        self, message: str, hint: str = "", *, status: int | None = None, reason: str = "", transient: bool = False, pause: float = 0
+    ) -> None:
         super().__init__(message, hint)
         self.status = status
+        self.reason = reason
         self.transient = transient
         self.pause = pause
 
@@ -77,22 +92,42 @@ def _label(method: str, url: str) -> str:
 
 
 class Response:
-    def __init__(self, label: str, url: str, raw: Any) -> None:
+    """A reply whose body is still to be read."""
+
+    def __init__(self, label: str, url: str, raw: Reply) -> None:
         self.label = label
         self.url = url
-        self.status: int = raw.code
+        self.status: int = raw.status
         self.headers: Message = raw.headers
+        self.size = raw.length  # None if the server does not state it
         self._raw = raw
 
     def chunks(self) -> Iterator[bytes]:
         with closing(self):
             try:
-                while chunk := self._raw.read(CHUNK):
+                while chunk := self._raw.take(CHUNK):
                     yield chunk
-                if getattr(self._raw, "length", None):
+                if self._raw.length:
                     raise http.client.IncompleteRead(b"")
+            except TooSlow as error:
+                raise HttpError(f"{self.label} failed: {error}", _NETWORK_HINT) from error
             except (OSError, http.client.HTTPException) as error:
                 raise HttpError(f"{self.label} broke off in the middle of the reply ({type(error).__name__})", transient=True) from error
+
+    def has_content(self, size: int, sha256: str) -> bool:
+        """Stops reading as soon as the body is longer than `size`."""
+        received = 0
+
+        def bounded() -> Iterator[bytes]:
+            nonlocal received
+            for chunk in self.chunks():
+                received += len(chunk)
+                if received > size:
+                    return
+                yield chunk
+
+        with closing(self):
+            return self.size in (None, size) and hex_digest(bounded(), size) == sha256 and received == size
 
     def read(self) -> bytes:
         data = b""
@@ -134,6 +169,8 @@ def _retry_after(headers: Message) -> float:
 
 
 class Client:
+    """Talks to one server, and to those that it redirects a download to."""
+
     def __init__(
         self, home: str, connection: Connection, credentials: Credentials | None = None, headers: Mapping[str, str] | None = None
     ) -> None:
@@ -142,6 +179,8 @@ class Client:
         self.connection = connection
         self._credentials = credentials
         self._headers = dict(headers or {})
+        self._at_home = Transport(connection)
+        self._elsewhere = Transport(connection._replace(client_cert=None, client_key=None))
         self.may_follow: Callable[[str], bool] = lambda _url: True
 
     def retrying(self, attempt: Callable[[], Outcome]) -> Outcome:
@@ -164,7 +203,11 @@ class Client:
 
     def call(self, method: str, url: str, body: Body | None = None, *, tolerated: Iterable[int] = ()) -> Response:
         """For a request that may be repeated, and whose reply has no body of interest."""
-        with closing(self.retrying(lambda: self.send(method, url, body, tolerated=tolerated))) as response:
+        return self.retrying(lambda: self.send_only(method, url, body, tolerated=tolerated))
+
+    def send_only(self, method: str, url: str, body: Body | None = None, *, tolerated: Iterable[int] = ()) -> Response:
+        """One try, for the status and headers alone."""
+        with closing(self.send(method, url, body, tolerated=tolerated)) as response:
             return response
 
     def send(
@@ -179,11 +222,14 @@ class Client:
             with closing(response):
                 if response.status in _REDIRECTS and response.headers.get("Location"):
                     url = self._redirected(method, response)
-                elif response.status == 401 and not renewed and self._credentials is not None and self._credentials.renew():
+                elif response.status == 401 and not renewed and self._renew(url):
                     renewed = True
                 else:
                     raise self._refusal(response)
         raise HttpError(f"{_label(method, url)} was redirected too often", _HINTS[404])
+
+    def _renew(self, url: str) -> bool:
+        return origin(url) == self.home and self._credentials is not None and self._credentials.renew()
 
     def _redirected(self, method: str, response: Response) -> str:
         try:
@@ -194,7 +240,8 @@ class Client:
         is_downgrade = origin(response.url)[0] == "https" and elsewhere[0] == "http"
         is_safe = method in ("GET", "HEAD") or (elsewhere == self.home and response.status in (307, 308))
         if is_downgrade or not is_safe or not self.may_follow(target):
-            raise HttpError(f"{response.label} was redirected to {target.partition('?')[0]}, which is not followed", "Name the final URL.")
+            shown = self.without_secrets(target.partition("?")[0])
+            raise HttpError(f"{response.label} was redirected to {shown}, which is not followed", "Name the final URL.")
         return target
 
     def _refusal(self, response: Response) -> HttpError:
@@ -205,10 +252,12 @@ class Client:
             reason = reason_in(json.loads(text))
         except (ValueError, RecursionError):
             reason = reason_in(text)
+        reason = self.without_secrets(reason)
         return HttpError(
-            f"{response.label} gave {response.status}" + (f": {self.without_secrets(reason)}" if reason else ""),
+            f"{response.label} gave {response.status}" + (f": {reason}" if reason else ""),
             _HINTS.get(response.status, ""),
             status=response.status,
+            reason=reason,
             transient=response.status in _TRANSIENT,
             pause=_retry_after(response.headers),
         )
@@ -216,12 +265,12 @@ class Client:
     def without_secrets(self, text: str) -> str:
         """A server may echo them, and from 2.22 Ansible masks what it prints but not what a task registers."""
         for secret in self._credentials.secrets() if self._credentials else ():
-            for form in filter(None, (secret, reason_in(secret))):
+            for form in filter(None, (secret, json.dumps(secret)[1:-1], reason_in(secret))):
                 text = text.replace(form, "********")
         return printable(text, 500)
 
     def _open(self, method: str, url: str, body: Body | None, accept: str | None) -> Response:
-        settings, label = self.connection, _label(method, url)
+        label = _label(method, url)
         at_home = origin(url) == self.home
         headers = {**self._headers, **(self._credentials.headers() if at_home and self._credentials else {})}
         if any(re.search(r"[^ -~]", value) for value in headers.values()):
@@ -230,31 +279,16 @@ class Client:
             headers["Accept"] = accept
         if body is not None:
             headers.update({"Content-Type": body.content_type, "Content-Length": str(body.size)})
+        transport = self._at_home if at_home else self._elsewhere
         try:
-            raw = urls.Request().open(
-                method,
-                url,
-                data=None if body is None else iter(body.chunks()),
-                headers=headers,
-                use_proxy=settings.use_proxy,
-                timeout=settings.timeout,
-                validate_certs=settings.validate_certs,
-                ca_path=settings.ca_path,
-                client_cert=settings.client_cert if at_home else None,
-                client_key=settings.client_key if at_home else None,
-                http_agent="nfv.csar",
-                follow_redirects="none",
-                decompress=False,
-                use_netrc=False,
-            )
-        except urllib.error.HTTPError as reply:
-            raw = reply
-        except (OSError, http.client.HTTPException, urls.ConnectionError) as error:
-            cause = error.reason if isinstance(error, urllib.error.URLError) else error
-            is_setup = isinstance(cause, (ssl.SSLError, urls.ConnectionError)) and not isinstance(
-                cause, (ssl.SSLEOFError, ssl.SSLSyscallError)
-            )
-            hint = "Check ca_path, client_cert and client_key." if is_setup else "Check dest, the network and timeout."
-            said = self.without_secrets(str(cause) or type(cause).__name__)
-            raise HttpError(f"{label} failed: {said}", hint, transient=not is_setup) from error
+            raw = transport.exchange(method, url, headers, None if body is None else iter(body.chunks()))
+        except (OSError, http.client.HTTPException) as error:
+            raise self._failure(label, error.reason if isinstance(error, urllib.error.URLError) else error) from error
         return Response(label, url, raw)
+
+    def _failure(self, label: str, cause: object) -> HttpError:
+        is_cut = isinstance(cause, (ssl.SSLEOFError, ssl.SSLSyscallError))
+        is_setup = isinstance(cause, ssl.SSLError) and not is_cut
+        hint = "Check ca_path, client_cert and client_key." if is_setup else _NETWORK_HINT
+        said = self.without_secrets(str(cause) or type(cause).__name__)
+        return HttpError(f"{label} failed: {said}", hint, transient=not (is_setup or isinstance(cause, TooSlow)))

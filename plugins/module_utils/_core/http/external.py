@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import closing
 from urllib.parse import unquote, urlsplit
 
 from ..errors import RemoteError, UsageError
@@ -12,10 +13,13 @@ from ..streams.source import FileSource, read_chunks
 
 
 class ExternalArtifacts:
+    """The external artifacts of one package, as far as the operator lets them be read."""
+
     def __init__(self, copies: Mapping[str, str], prefixes: Sequence[str], ca_path: str | None, limits: Limits) -> None:
         self._copies = copies
         self._ca_path = ca_path
         self._limits = limits
+        self._fetched = 0
         self._prefixes = []
         for prefix in prefixes:
             place = _place(prefix)
@@ -39,10 +43,14 @@ class ExternalArtifacts:
         client = Client(uri, Connection(max_retries=2, ca_path=self._ca_path))
         client.may_follow = self._is_allowed
         size = 0
-        for chunk in client.retrying(lambda: client.send("GET", uri)).chunks():
-            size += len(chunk)
-            self._limits.check("member_size", size, uri)
-            yield chunk
+        with closing(client.retrying(lambda: client.send("GET", uri))) as response:
+            self._limits.check("member_size", response.size or 0, uri)
+            for chunk in response.chunks():
+                size += len(chunk)
+                self._fetched += len(chunk)
+                self._limits.check("member_size", size, uri)
+                self._limits.check("total_size", self._fetched, uri)
+                yield chunk
 
 
 def _read(path: str) -> Iterator[bytes]:
