@@ -13,7 +13,7 @@ description:
   - Identical content at the destination is no change. Other content under the same name or descriptor id is a conflict.
   - Always refuses a package with a wrong digest or signature. With O(verify) it also asks who signed it.
   - A directory or repository also gets C(NAME.sha256), for C(sha256sum -c).
-  - Check mode sends only reads, and asks for an OAuth2 token.
+  - Check mode sends only reads, and logs in where that takes a request.
 author: The nfv.csar maintainers
 extends_documentation_fragment:
   - ansible.builtin.files
@@ -26,13 +26,23 @@ options:
     description: The package. With O(state=absent), O(name) or O(descriptor_id) can stand in for it.
     type: path
   dest:
-    description: A directory, the URL of a repository's folder, or the URL of an orchestrator's API root or collection.
+    description:
+      - A directory, the URL of a repository's folder, or the URL of an orchestrator's API root or collection.
+      - Required, unless O(keystone) is given. Its catalogue then names the orchestrator.
     type: str
-    required: true
   api:
-    description: What O(dest) is. The default is V(directory); a URL needs one of the others.
+    description: What O(dest) is. The default is V(tacker) with O(keystone), and else V(directory); a URL needs one of the others.
     type: str
-    choices: [directory, http, sol005, tacker]
+    choices: [directory, http, sol005, tacker, osm]
+  upload:
+    description:
+      - How the package travels to a V(sol005) server. V(raw) is the specified form, with the zip as the request's body.
+        V(multipart) sends it as the form field C(file).
+      - V(auto) tries V(raw), and V(multipart) if the server refuses that.
+    type: str
+    choices: [auto, raw, multipart]
+    default: auto
+    version_added: 1.1.0
   api_version:
     description: The C(Version) header for V(sol005). The default is that of SOL005 3.3.1.
     type: str
@@ -51,7 +61,7 @@ options:
   kind:
     description: The kind of package, where there is no O(src) to tell. The default is then V(vnf).
     type: str
-    choices: [vnf, pnfd, nsd, snapshot]
+    choices: [vnf, pnfd, nsd, snapshot, asd]
   descriptor_id:
     description: The id by which an orchestrator knows the package, where there is no O(src) to tell.
     type: str
@@ -61,7 +71,9 @@ options:
     choices: [present, absent]
     default: present
   on_conflict:
-    description: V(replace) removes other content of the same name or id, once the new package has proved intact.
+    description:
+      - V(replace) removes other content of the same name or id, once the new package has proved intact.
+      - Where an orchestrator's old package must go first, it is downloaded to the temporary folder and put back on a failure.
     type: str
     choices: [fail, replace]
     default: fail
@@ -72,7 +84,9 @@ options:
     description: The C(userDefinedData) of an orchestrator's resource.
     type: dict
   timeout:
-    description: Seconds to wait for a silent server, and for onboarding to end.
+    description:
+      - Seconds to wait for a server that is silent or moves under 1 KiB a second, and for onboarding to end.
+      - A transfer that keeps moving is never cut off. After an upload, the server gets a further second for every 8 MiB.
     type: int
     default: 300
   max_retries:
@@ -85,8 +99,56 @@ options:
   keystone_token:
     description: An OpenStack token, sent as C(X-Auth-Token).
     type: str
+  keystone:
+    description:
+      - A login at OpenStack's Keystone, by password, by application credential or from C(clouds.yaml).
+      - The token is renewed when it expires.
+    type: dict
+    version_added: 1.1.0
+    suboptions:
+      cloud:
+        description:
+          - The name of an entry in C(clouds.yaml) on the managed host. The other suboptions override its values.
+          - The file is the one that E(OS_CLIENT_CONFIG_FILE) names, or the first in the current folder, C(~/.config/openstack)
+            and C(/etc/openstack). A C(secure.yaml) is laid over it.
+        type: str
+      auth_url:
+        description: Keystone's URL, with or without C(/v3).
+        type: str
+      username:
+        description: The user, for a login by password.
+        type: str
+      password:
+        description: That user's password.
+        type: str
+      project_name:
+        description: The project to work in, for a login by password. The default is the user's default project.
+        type: str
+      user_domain_name:
+        description: The user's domain. The default is C(Default).
+        type: str
+      project_domain_name:
+        description: The project's domain. The default is C(Default).
+        type: str
+      application_credential_id:
+        description: The id of an application credential.
+        type: str
+      application_credential_secret:
+        description: That credential's secret.
+        type: str
+      region_name:
+        description: The region whose endpoint is taken from the catalogue. Needed where several regions have one.
+        type: str
+      interface:
+        description: Which endpoint is taken from the catalogue. The default is V(public).
+        type: str
+        choices: [public, internal, admin]
+  osm_project:
+    description: The project to log in to with O(api=osm). The default is the one that OSM chooses for the user.
+    type: str
+    version_added: 1.1.0
   username:
-    description: The user for basic authentication.
+    description: The user for basic authentication. With O(api=osm), the user who logs in for a token.
     type: str
     aliases: [url_username]
   password:
@@ -156,6 +218,21 @@ EXAMPLES = r"""
     keystone_token: "{{ vault_token }}"
     on_conflict: replace
 
+- name: Onboard to the Tacker that an entry of clouds.yaml leads to
+  nfv.csar.csar_publish:
+    src: dist/router.csar
+    keystone:
+      cloud: production
+
+- name: Onboard to OSM
+  nfv.csar.csar_publish:
+    src: dist/router.zip
+    dest: https://osm.example.com:9999
+    api: osm
+    username: release
+    password: "{{ vault_password }}"
+    osm_project: edge
+
 - name: Remove a network service descriptor
   nfv.csar.csar_publish:
     dest: https://nfvo.example.com
@@ -209,11 +286,12 @@ from ..module_utils._options.policy import GATE
 ARGUMENT_SPEC: Spec = {
     **LIMITS,
     "src": {"type": "path"},
-    "dest": {"type": "str", "required": True},
-    "api": {"type": "str", "choices": ["directory", "http", "sol005", "tacker"]},
+    "dest": {"type": "str"},
+    "api": {"type": "str", "choices": ["directory", "http", "sol005", "tacker", "osm"]},
+    "upload": {"type": "str", "default": "auto", "choices": ["auto", "raw", "multipart"]},
     "api_version": {"type": "str"},
     "name": {"type": "str"},
-    "kind": {"type": "str", "choices": ["vnf", "pnfd", "nsd", "snapshot"]},
+    "kind": {"type": "str", "choices": ["vnf", "pnfd", "nsd", "snapshot", "asd"]},
     "descriptor_id": {"type": "str"},
     "state": {"type": "str", "default": "present", "choices": ["present", "absent"]},
     "on_conflict": {"type": "str", "default": "fail", "choices": ["fail", "replace"]},
@@ -224,6 +302,24 @@ ARGUMENT_SPEC: Spec = {
     "max_retries": {"type": "int", "default": 4},
     "token": {"type": "str", "no_log": True},
     "keystone_token": {"type": "str", "no_log": True},
+    "keystone": {
+        "type": "dict",
+        "no_log": False,
+        "options": {
+            "cloud": {"type": "str"},
+            "auth_url": {"type": "str"},
+            "username": {"type": "str"},
+            "password": {"type": "str", "no_log": True},
+            "project_name": {"type": "str"},
+            "user_domain_name": {"type": "str"},
+            "project_domain_name": {"type": "str"},
+            "application_credential_id": {"type": "str"},
+            "application_credential_secret": {"type": "str", "no_log": True},
+            "region_name": {"type": "str"},
+            "interface": {"type": "str", "choices": ["public", "internal", "admin"]},
+        },
+    },
+    "osm_project": {"type": "str"},
     "username": {"type": "str", "aliases": ["url_username"]},
     "password": {"type": "str", "no_log": True, "aliases": ["url_password"]},
     "oauth2": {
@@ -247,7 +343,8 @@ def main() -> None:
     task = Task(
         ARGUMENT_SPEC,
         writes=True,
-        mutually_exclusive=[("token", "keystone_token", "username", "oauth2")],
+        mutually_exclusive=[("token", "keystone_token", "keystone", "username", "oauth2")],
+        required_one_of=[("dest", "keystone")],
         required_by={"password": "username", "client_key": "client_cert"},
         required_if=[("state", "present", ("src",)), ("state", "absent", ("src", "name", "descriptor_id"), True)],
     )

@@ -120,6 +120,8 @@ def test_nginx_refusals_are_explained(nginx):
     [
         ({"dest": "https://host.invalid/x"}, "Set api"),
         ({"dest": "folder", "api": "http"}, "needs a URL"),
+        ({}, "one of the following is required: dest, keystone"),
+        ({"dest": "http://127.0.0.1:9/", "api": "tacker", "upload": "multipart"}, "takes no multipart"),
         ({"dest": "folder", "name": "../escape"}, "plain file name"),
         ({"dest": "main.csar"}, "not a directory"),
         ({"dest": "file:///etc", "api": "http"}, "not plain http"),
@@ -141,6 +143,24 @@ def test_a_put_is_repeated_whole(web, no_pauses):
 def test_an_upload_that_is_swallowed_is_noticed(web):
     web.fault("PUT", Reply(200, b"<html>Sign in</html>"))
     assert "does not serve it back" in fail("publish", src=built(), dest=web.url, api="http")["msg"]
+
+
+@pytest.mark.parametrize("status", [404, 204])
+def test_absent_fails_where_the_file_stays(web, no_pauses, status):
+    arguments = {"src": built(), "dest": web.url, "api": "http"}
+    run("publish", **arguments)
+    web.fault("DELETE", Reply(status))
+    message = fail("publish", **arguments, state="absent")["msg"]
+    assert f"gave {status}, but the file is still there" in message
+    assert message.endswith("The server still holds main.csar and main.csar.sha256.")
+
+
+def test_absent_says_what_is_left_of_the_two_files(web, no_pauses):
+    arguments = {"src": built(), "dest": web.url, "api": "http"}
+    run("publish", **arguments)
+    web.fault("DELETE /main.csar$", CUT, after_acting=True)
+    web.fault("DELETE /main.csar.sha256", Reply(403))
+    assert fail("publish", **arguments, state="absent")["msg"].endswith("The server still holds main.csar.sha256.")
 
 
 def test_a_stated_checksum_saves_the_download(web):

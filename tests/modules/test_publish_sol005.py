@@ -28,6 +28,7 @@ def changed_package():
     ("kind", "collection", "state"),
     [
         ("vnf", "/vnfpkgm/v2/vnf_packages", "ONBOARDED"),
+        ("asd", "/vnfpkgm/v2/vnf_packages", "ONBOARDED"),
         ("nsd", "/nsd/v2/ns_descriptors", "ONBOARDED"),
         ("pnfd", "/nsd/v2/pnf_descriptors", "ONBOARDING"),
         ("snapshot", "/vnfsnapshotpkgm/v1/vnf_snapshot_packages", "AVAILABLE"),

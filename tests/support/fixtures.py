@@ -8,6 +8,7 @@ import pytest
 
 from . import trees
 from .modules import CHECKOUT
+from .osm_server import OsmServer
 from .playbooks import Ansible
 from .sol005_server import Sol005Server
 from .web_server import WebServer
@@ -41,6 +42,30 @@ def web():
 def nfvo():
     with Sol005Server() as server:
         yield server
+
+
+@pytest.fixture
+def osm():
+    with OsmServer() as server:
+        yield server
+
+
+@pytest.fixture
+def own_temporary_folder(tmp_path, monkeypatch):
+    """Where the copy of an old package goes."""
+    folder = tmp_path / "temporary"
+    folder.mkdir()
+    monkeypatch.setattr("tempfile.tempdir", str(folder))
+    return folder
+
+
+@pytest.fixture
+def own_clouds(tmp_path, monkeypatch):
+    """Every place in which clouds.yaml is looked for lies in the test's folder."""
+    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+    for name in ("OS_CLIENT_CONFIG_FILE", "OS_CLIENT_SECURE_FILE", "XDG_CONFIG_HOME"):
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.setattr("plugins.module_utils._core.destinations.clouds.SITE_FOLDERS", (str(tmp_path / "etc"),))
 
 
 @pytest.fixture

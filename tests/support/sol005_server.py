@@ -1,6 +1,7 @@
 """The four SOL005 collections and an OAuth2 token endpoint, written from the API's description and not from the client."""
 
 import base64
+import email
 import hashlib
 import itertools
 import json
@@ -29,6 +30,15 @@ def _identity(package):
     return re.search(rb"(?:descriptor_id|vnf_snapshot_pkg_id): (.+)", texts)[1].decode()
 
 
+def _form_file(request):
+    """The field `file`, as the standard library's MIME parser finds it."""
+    form = email.message_from_bytes(f"Content-Type: {request.headers['Content-Type']}\r\n\r\n".encode() + request.body)
+    (part,) = form.get_payload()
+    assert not form.defects and part.get_param("name", header="Content-Disposition") == "file"
+    assert part.get_filename().endswith((".csar", ".zip"))
+    return part.get_payload(decode=True)
+
+
 class Sol005Server(WebServer):
     def __init__(self, **options):
         super().__init__(**options)
@@ -38,6 +48,11 @@ class Sol005Server(WebServer):
         self.accepted = None  # the Authorization headers that pass; None lets all in
         self.lifetime = 3600
         self.link_origin = ""
+        self.raw_refusal = None  # with this reply to a raw upload, the server takes only multipart
+        self.has_patch = True  # without it, nothing needs to be disabled
+        self.has_download = True
+        self.twins = "allowed"  # or how a second package of one id is refused: "error", "silently", or a status
+        self.bad_content = None  # a package that holds these bytes passes the check for twins, and then fails
         self._numbers = itertools.count(1)
         self._processing = {}
 
@@ -91,17 +106,44 @@ class Sol005Server(WebServer):
 
     def _content(self, collection, resource, request):
         _content, state, done, identity, switch, _version = COLLECTIONS[collection]
+        if request.method == "GET" and not self.has_download:
+            return problem(405, "no download")
         if request.method == "GET":
             return Reply(200, self.contents[resource["id"]]) if request.headers["Accept"] == "application/zip" else problem(406, "zip only")
-        if resource[state] != "CREATED" or request.headers["Content-Type"] != "application/zip":
+        if resource[state] != "CREATED":
             return problem(409, "not in the state for an upload")
-        self.contents[resource["id"]] = request.body
+        is_raw = request.headers["Content-Type"] == "application/zip"
+        if is_raw == (self.raw_refusal is not None):
+            return self.raw_refusal or problem(415, "zip only")
+        package = request.body if is_raw else _form_file(request)
+        descriptor_id = _identity(package)
+        has_twin = any(other.get(identity) == descriptor_id for other in self.resources[collection].values())
+        if has_twin and isinstance(self.twins, int):
+            return problem(self.twins, "such a package already exists")
+        self.contents[resource["id"]] = package
         resource[state] = "PROCESSING"
-        success = {state: done, identity: _identity(request.body), **({switch: "ENABLED"} if switch else {})}
+        failure = self._failure(package, has_twin)
+        if failure is not None:
+            details = {"detail": failure}
+            fields = {state: "ERROR", "onboardingFailureDetails": details, "failureDetails": details} if failure else {state: "CREATED"}
+            self._processing[resource["id"]] = fields
+            return Reply(202)
+        success = {state: done, identity: descriptor_id, **({switch: "ENABLED"} if switch else {})}
         if "/nsd/" not in collection:
-            success["checksum"] = {"algorithm": "SHA-256", "hash": hashlib.sha256(request.body).hexdigest()}
+            success["checksum"] = {"algorithm": "SHA-256", "hash": hashlib.sha256(package).hexdigest()}
         self._processing[resource["id"]] = {**success, **(self.outcome or {})}
         return Reply(202)
+
+    def _failure(self, package, has_twin):
+        if has_twin and self.twins != "allowed":
+            return "duplicate descriptor" if self.twins == "error" else ""
+        return "no such flavour" if self.bad_content and self.bad_content in b"".join(zips.members(package).values()) else None
+
+    def held(self, collection=VNF):
+        """The content of each resource, or its state if it is not onboarded and enabled."""
+        _content, state, done, _identity, switch, _version = COLLECTIONS[collection]
+        rows = [{**row, **self._processing.get(row["id"], {})} for row in self.resources[collection].values()]
+        return [self.contents[row["id"]] if row[state] == done and row.get(switch) != "DISABLED" else row[state] for row in rows]
 
     def _item(self, collection, resource, request):
         if request.method == "GET":
@@ -109,12 +151,14 @@ class Sol005Server(WebServer):
             resource.update(self._processing.pop(resource["id"], {}))
             return Reply(200, now)
         if request.method == "PATCH":
+            if not self.has_patch:
+                return problem(405, "no PATCH")
             if request.headers["Content-Type"] != "application/merge-patch+json":
                 return problem(415, "merge-patch only")
             changes = json.loads(request.body)
             resource.update({**changes, "userDefinedData": {**resource["userDefinedData"], **changes.get("userDefinedData", {})}})
             return Reply(200, changes)
-        if resource.get(COLLECTIONS[collection][4]) == "ENABLED" or resource.get("usageState") == "IN_USE":
+        if (self.has_patch and resource.get(COLLECTIONS[collection][4]) == "ENABLED") or resource.get("usageState") == "IN_USE":
             return problem(409, "still enabled or in use")
         del self.resources[collection][resource["id"]]
         return Reply(204)

@@ -4,40 +4,68 @@ from __future__ import annotations
 
 import json
 import os
+from typing import NamedTuple
 
 from ..errors import UsageError
-from ..http.auth import credentials_for
-from ..http.client import Client
+from ..http.auth import OsmLogin, credentials_for
+from ..http.client import Client, Credentials
+from ..http.keystone import KeystoneLogin
 from ..http.options import AuthOptions, Connection
 from ..streams.source import read_small_file
+from .clouds import keystone_settings, with_tls_of
 from .destination import Destination
+from .osm_collection import OsmCollection, osm_root
 from .parcel import Parcel
 from .repository import Repository
 from .request import PublishRequest
 from .sol005 import Orchestrator
 from .sol005_apis import APIS
 from .sol005_collection import Collection
+from .sol005_slot import Slot
+from .sol005_upload import Uploader
+
+
+class _Access(NamedTuple):
+    """Where the server is, and how to get in."""
+
+    url: str
+    connection: Connection
+    credentials: Credentials | None
 
 
 def remote_destination(
     api: str, request: PublishRequest, parcel: Parcel | None, connection: Connection, auth: AuthOptions, *, check_mode: bool
 ) -> Destination:
-    for path in filter(None, (connection.ca_path, connection.client_cert, connection.client_key)):
-        if not os.path.isdir(path):
-            read_small_file(path)  # the TLS library would not say which file it misses
-    credentials = credentials_for(auth, connection)
     if api == "http":
-        return Repository(Client(request.dest, connection, credentials), request.dest, request.file_name(), check_mode=check_mode)
+        name, access = request.file_name(), _access(api, request.dest, connection, auth)
+        return Repository(Client(*access), access.url, name, check_mode=check_mode)
     kind, descriptor_id, name = _identity(request, parcel)
     if kind not in APIS[api]:
         raise UsageError(f"api {api} takes no package of the kind {kind}", "Send it to another orchestrator.", path=request.src)
     resources = APIS[api][kind]
     version = request.api_version or resources.version
-    client = Client(request.dest, connection, credentials, {"Accept": "application/json", **({"Version": version} if version else {})})
+    access = _access(api, request.dest, connection, auth)
+    client = Client(*access, {"Accept": "application/json", **({"Version": version} if version else {})})
+    collection = (OsmCollection if api == "osm" else Collection)(client, access.url, resources)
     user_data = request.user_data or {}
     if api == "tacker":  # it takes only strings
         user_data = {key: value if isinstance(value, str) else json.dumps(value) for key, value in user_data.items()}
-    return Orchestrator(Collection(client, request.dest, resources), descriptor_id, name, user_data, check_mode=check_mode)
+    uploader = Uploader(collection, request.upload if api == "sol005" else "raw", name)
+    return Orchestrator(Slot(collection, descriptor_id, name), uploader, user_data, check_mode=check_mode)
+
+
+def _access(api: str, dest: str | None, connection: Connection, auth: AuthOptions) -> _Access:
+    settings = keystone_settings(auth.keystone or {})
+    connection = with_tls_of(settings, connection)
+    for path in filter(None, (connection.ca_path, connection.client_cert, connection.client_key)):
+        if not os.path.isdir(path):
+            read_small_file(path)  # the TLS library would not say which file it misses
+    if auth.keystone is not None or not dest:
+        login = KeystoneLogin(settings, connection)
+        return _Access(dest or settings.get("endpoint_override") or login.endpoint(), connection, login)
+    if api == "osm" and auth.username:
+        return _Access(dest, connection, OsmLogin(osm_root(dest), auth, connection))
+    return _Access(dest, connection, credentials_for(auth, connection))
 
 
 def _identity(request: PublishRequest, parcel: Parcel | None) -> tuple[str, str, str]:

@@ -1,167 +1,108 @@
-"""Onboards a package: look up by descriptor id, create, upload, poll, compare."""
+"""Decides what an orchestrator needs: nothing, an onboarding, a replacement or a removal."""
 
 from __future__ import annotations
 
-import time
 from collections.abc import Mapping
-from contextlib import suppress
 
-from ..errors import Conflict, CsarError, RemoteError
-from ..http.client import HttpError, reason_in
+from ..errors import CsarError
+from ..http.client import HttpError
 from .destination import Publication, conflict
 from .parcel import Parcel
-from .sol005_collection import Collection, Resource, includes
-
-# Marks a resource as ours while it has no descriptor yet, so that a later run takes it up and leaves others' alone.
-OWNER_KEY = "nfv_csar_descriptor_id"
-_BUSY = ("UPLOADING", "PROCESSING")
-_FIRST_POLL, _SLOWEST_POLL = 0.1, 5.0
+from .sol005_collection import NO_SUCH_METHOD, Resource, includes
+from .sol005_replacement import Replacement
+from .sol005_slot import BUSY, Slot
+from .sol005_upload import OnboardingFailed, Uploader
 
 
 class Orchestrator:
-    def __init__(self, collection: Collection, descriptor_id: str, name: str, user_data: Mapping[str, object], *, check_mode: bool) -> None:
-        self._collection = collection
-        self._api = collection.api
-        self._descriptor_id = descriptor_id
-        self._name = name
+    """A destination that knows a package by its descriptor's id."""
+
+    def __init__(self, slot: Slot, uploader: Uploader, user_data: Mapping[str, object], *, check_mode: bool) -> None:
+        self._slot = slot
+        self._collection = slot.collection
+        self._api = slot.collection.api
+        self._uploader = uploader
         self._user_data = user_data
         self._check_mode = check_mode
 
-    def _state(self, resource: Resource) -> str:
-        return str(resource.get(self._api.state))
-
     def _publication(self, resource: Resource, *, changed: bool, existed: bool) -> Publication:
-        return Publication(changed, str(resource["id"]), self._collection.url_of(resource), self._state(resource), existed)
-
-    def _onboarded(self) -> list[Resource]:
-        rows = self._collection.search("eq", self._api.identity, self._descriptor_id)
-        ours = {row["id"]: row for row in rows if row.get(self._api.identity) == self._descriptor_id and self._state(row) in self._api.done}
-        return [self._collection.read(row) for row in ours.values()]
-
-    def _unfinished(self) -> list[Resource]:
-        """What earlier runs left for this descriptor."""
-        rows = {row["id"]: row for row in self._collection.search("neq", self._api.state, self._api.done[0])}
-        whole = (
-            row if "userDefinedData" in row else self._collection.read(row)
-            for row in rows.values()
-            if self._state(row) not in self._api.done
-        )
-        return [row for row in whole if includes(row.get("userDefinedData"), {OWNER_KEY: self._descriptor_id})]
+        url, state = self._collection.url_of(resource), self._collection.state(resource)
+        return Publication(changed, str(resource["id"]), url, state, existed)
 
     def publish(self, parcel: Parcel, *, replace: bool) -> Publication:
-        onboarded = self._onboarded()
-        if not onboarded and not self._check_mode:  # an interrupted run's upload may be just finishing
-            settled = [self._wait(resource) for resource in self._unfinished() if self._state(resource) in _BUSY]
-            onboarded = [resource for resource in settled if self._state(resource) in self._api.done]
-        same = next((resource for resource in onboarded if self._collection.holds(resource, parcel)), None)
-        if same is not None:
-            return self._publication(same, changed=self._update_user_data(same), existed=True)
-        if onboarded and not replace:
-            raise conflict(f"{self._collection.url_of(onboarded[0])} ({self._api.identity} {self._descriptor_id})", by_name=False)
-        self._ensure_unused(onboarded)
-        parcel.ensure_intact()
-        if onboarded:
-            parcel.ensure_acceptable(self._api.nfvo)
+        with self._slot.accounting():
+            onboarded = self._slot.onboarded() or self._just_finishing()
+            same = next((resource for resource in onboarded if self._collection.holds(resource, parcel)), None)
+            if same is not None:
+                # A replacement that was interrupted may have left the old package beside it.
+                twins = [resource for resource in onboarded if replace and resource is not same]
+                stale = [resource for resource in twins if not self._collection.holds(resource, parcel)]
+                changes = [self._update_user_data(same), self._remove(stale)]
+                return self._publication(same, changed=any(changes), existed=True)
+            if onboarded and not replace:
+                place = f"{self._collection.url_of(onboarded[0])} ({self._api.identity} {self._slot.descriptor_id})"
+                raise conflict(place, by_name=False)
+            self._slot.ensure_unused(onboarded)
+            parcel.ensure_intact()
+            if onboarded:
+                parcel.ensure_acceptable(self._api.nfvo)
+            if self._check_mode:
+                return Publication(True, existed=bool(onboarded))
+            return self._publication(self._onboard(parcel, onboarded), changed=True, existed=bool(onboarded))
+
+    def _just_finishing(self) -> list[Resource]:
+        """An interrupted run's upload may be about to succeed."""
         if self._check_mode:
-            return Publication(True, existed=bool(onboarded))
-        resource = self._collection.client.retrying(self._empty_resource)
-        removed = False
+            return []
+        busy = [resource for resource in self._slot.unfinished() if self._collection.state(resource) in BUSY]
+        settled = [self._uploader.wait(resource, self._collection.client.connection.timeout) for resource in busy]
+        return [resource for resource in settled if self._collection.is_done(resource)]
+
+    def _onboard(self, parcel: Parcel, olds: list[Resource]) -> Resource:
         try:
-            for old in onboarded:
-                self._remove(old)
-                removed = True
-            return self._publication(self._fill(resource, parcel), changed=True, existed=bool(onboarded))
-        except CsarError as error:
-            if removed:
-                error.hint = f"The old package is deleted already. {error.hint}"
-            with suppress(CsarError):  # the next run takes up what cannot be removed now
-                self._remove(self._collection.read(resource))
+            if not olds:
+                return self._add(parcel)
+            resource = Replacement(self._slot, self._uploader, parcel, self._user_data).replace(olds)
+        except OnboardingFailed as error:
+            error.path = parcel.source.path
+            if not error.reason:
+                causes = "; ".join(parcel.likely_causes(self._api.nfvo))
+                advice = f"The likely cause: {causes}." if causes else "Its own log has the cause."
+                error.hint = f"{advice} {error.hint}"
+            raise
+        if self._api.revises:  # the resource is the old one, with the old data
+            self._update_user_data(resource)
+        return resource
+
+    def _add(self, parcel: Parcel) -> Resource:
+        resource = self._slot.empty_resource(self._user_data)
+        try:
+            return self._uploader.fill(resource, parcel)
+        except (CsarError, OSError):
+            self._slot.discard(resource)
             raise
 
     def withdraw(self) -> Publication:
-        resources = [*self._onboarded(), *self._unfinished()]
-        self._ensure_unused(resources)
+        with self._slot.accounting():
+            resources = [*self._slot.onboarded(), *self._slot.unfinished()]
+            if not self._remove(resources):
+                return Publication(False)
+        return self._publication(resources[0], changed=True, existed=True)._replace(onboarding_state=None)
+
+    def _remove(self, resources: list[Resource]) -> bool:
+        self._slot.ensure_unused(resources)
         for resource in () if self._check_mode else resources:
-            self._remove(resource)
-        return (
-            self._publication(resources[0], changed=True, existed=True)._replace(onboarding_state=None) if resources else Publication(False)
-        )
+            self._slot.remove(resource)
+        return bool(resources)
 
     def _update_user_data(self, resource: Resource) -> bool:
-        changes = {key: value for key, value in self._user_data.items() if not includes(resource.get("userDefinedData"), {key: value})}
+        held = resource.get("userDefinedData")
+        changes = {key: value for key, value in self._user_data.items() if not includes(held, {key: value})}
         if changes and not self._check_mode:
-            self._collection.modify(resource, {"userDefinedData": changes})
-        return bool(changes)
-
-    def _ensure_unused(self, resources: list[Resource]) -> None:
-        for resource in resources:
-            if resource.get(self._api.usage_state) == "IN_USE":
-                raise Conflict("the package is in use", "Terminate its instances first.", path=self._collection.url_of(resource))
-
-    def _remove(self, resource: Resource) -> None:
-        switch = self._api.operational_state
-        if switch is None or resource.get(switch) != "ENABLED":
-            self._collection.delete(resource)
-            return
-        self._collection.modify(resource, {switch: "DISABLED"})
-        try:
-            self._ensure_unused([self._collection.read(resource)])  # it could be instantiated until a moment ago
-            self._collection.delete(resource)
-        except CsarError:
-            with suppress(CsarError):
-                self._collection.modify(resource, {switch: "ENABLED"})
-            raise
-
-    def _empty_resource(self) -> Resource:
-        """Safe to repeat: a POST whose reply was lost is found here, not sent again."""
-        reusable = None
-        for resource in self._unfinished():
-            if reusable is None and self._state(resource) == "CREATED":
-                reusable = resource
-            else:
-                self._collection.delete(resource)
-        if reusable is None:
-            return self._collection.create({**self._user_data, OWNER_KEY: self._descriptor_id}, self._name)
-        self._update_user_data(reusable)
-        return reusable
-
-    def _fill(self, resource: Resource, parcel: Parcel) -> Resource:
-        api, url = self._api, self._collection.url_of(resource)
-        self._collection.client.retrying(lambda: self._upload(resource, parcel))
-        resource = self._wait(resource, just_uploaded=True)
-        state = self._state(resource)
-        if state in api.done:
-            if not self._collection.holds(resource, parcel):
-                raise RemoteError("the orchestrator holds other bytes than were sent", "Run again.", path=url)
-            return resource
-        if state in _BUSY:
-            raise RemoteError(
-                f"onboarding is still {state} after {self._collection.client.connection.timeout} s", "Raise timeout.", path=url
-            )
-        reason = self._collection.client.without_secrets(reason_in(resource.get(api.failure)))
-        if reason:
-            raise RemoteError(f"the orchestrator refused the package: {reason}", path=parcel.source.path)
-        causes = "; ".join(parcel.likely_causes(api.nfvo))
-        hint = f"The likely cause: {causes}." if causes else "Its own log has the cause."
-        raise RemoteError(f"the orchestrator refused the package without a reason, leaving it {state}", hint, path=parcel.source.path)
-
-    def _upload(self, resource: Resource, parcel: Parcel) -> None:
-        """Safe to repeat: a failure counts only if the content did not arrive after all."""
-        try:
-            self._collection.upload(resource, parcel)
-        except HttpError as error:
-            if not error.transient or self._state(self._wait(resource)) not in self._api.done:
-                error.transient = error.transient and self._state(self._collection.read(resource)) == "CREATED"
+            try:
+                self._collection.modify(resource, {"userDefinedData": changes})
+            except HttpError as error:
+                if error.status in NO_SUCH_METHOD:
+                    error.hint = "This server cannot change user_data. Leave it as it was, or remove the package and publish it again."
                 raise
-
-    def _wait(self, resource: Resource, *, just_uploaded: bool = False) -> Resource:
-        """Return the resource once it is at rest, or as it is when the time is up."""
-        deadline, pause = time.monotonic() + self._collection.client.connection.timeout, _FIRST_POLL
-        may_not_have_started = just_uploaded and not self._api.refuses_silently
-        while True:
-            resource = self._collection.read(resource)
-            may_not_have_started &= self._state(resource) == "CREATED"
-            if not (self._state(resource) in _BUSY or may_not_have_started) or time.monotonic() >= deadline:
-                return resource
-            time.sleep(pause)
-            pause = min(pause * 1.5, _SLOWEST_POLL)
+        return bool(changes)

@@ -1,4 +1,4 @@
-"""The SOL005 collections, and Tacker's dialect of one, as a table."""
+"""The SOL005 collections, and the dialects of Tacker and OSM, as a table."""
 
 from __future__ import annotations
 
@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 
 class Api(NamedTuple):
+    """The names and habits of one collection."""
+
     collection: str
     content: str
     state: str
@@ -14,16 +16,22 @@ class Api(NamedTuple):
     operational_state: str | None = "operationalState"  # None: there is nothing to disable
     usage_state: str = "usageState"
     failure: str = "onboardingFailureDetails"
-    done: tuple[str, ...] = ("ONBOARDED",)
+    done: tuple[str, ...] = ("ONBOARDED",)  # the states in which a resource holds a whole package
     needs_name: bool = False
     nfvo: str = "generic"  # whose rules explain a refusal
     refuses_silently: bool = False  # a failed onboarding falls back to CREATED
+    revises: bool = False  # an onboarded resource takes new content
 
+
+_VNF = Api("/vnfpkgm/v2/vnf_packages", "package_content", "onboardingState", "vnfdId", "2.1.0")
+# The state and the identity are the names under which OsmCollection presents a record.
+_OSM = Api("/vnfpkgm/v1/vnf_packages", "package_content", "onboardingState", "descriptorId", None, None, nfvo="osm", revises=True)
 
 # Value of `api` -> kind of package -> collection.
 APIS = {
     "sol005": {
-        "vnf": Api("/vnfpkgm/v2/vnf_packages", "package_content", "onboardingState", "vnfdId", "2.1.0"),
+        "vnf": _VNF,
+        "asd": _VNF,  # SOL005 has no collection for it; its descriptor's id stands for the VNFD's
         "nsd": Api("/nsd/v2/ns_descriptors", "nsd_content", "nsdOnboardingState", "nsdId", "2.1.0", "nsdOperationalState", "nsdUsageState"),
         # ETSI's OpenAPI file says ONBOARDING where it means ONBOARDED, and servers generated from it do too.
         "pnfd": Api(
@@ -44,11 +52,15 @@ APIS = {
             "1.0.0",
             None,
             failure="failureDetails",
-            done=("AVAILABLE",),
+            done=("AVAILABLE", "EXTRACTING", "ERROR_EXTRACTING"),  # extraction comes after the upload
             needs_name=True,
         ),
     },
     "tacker": {
         "vnf": Api("/vnfpkgm/v1/vnf_packages", "package_content", "onboardingState", "vnfdId", None, nfvo="tacker", refuses_silently=True),
+    },
+    "osm": {
+        "vnf": _OSM,
+        "nsd": _OSM._replace(collection="/nsd/v1/ns_descriptors", content="nsd_content"),
     },
 }

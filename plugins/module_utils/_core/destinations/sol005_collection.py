@@ -2,25 +2,31 @@
 
 from __future__ import annotations
 
-import json
 import re
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, Protocol
 from urllib.parse import quote, urljoin
 
 from ..http.client import Body, Client, HttpError, Response, origin
-from ..streams.digests import BROKEN, algorithm_named, hex_digest
-from .parcel import Parcel
+from ..streams.digests import BROKEN, SHA256, algorithm_named
 from .sol005_apis import Api
 
 Resource = dict[str, Any]
 
+GONE = (404, 410)
+NO_SUCH_METHOD = (405, 501)
 _MOST_PAGES = 10_000
 _NEXT_LINK = re.compile(r"<([^<>]*)>[^<,]*?;\s*rel=\"?next\b")
 
 
-def _json(content_type: str, value: object) -> Body:
-    return Body.of(content_type, json.dumps(value).encode())
+class Content(Protocol):
+    """The bytes of a package: the new one, or the copy of an old one."""
+
+    size: int
+
+    def chunks(self) -> Iterator[bytes]: ...
+
+    def checksum(self, algorithm: str = SHA256) -> str: ...
 
 
 def _filter_value(value: str) -> str:
@@ -29,6 +35,8 @@ def _filter_value(value: str) -> str:
 
 
 class Collection:
+    """The packages of one kind on one server."""
+
     def __init__(self, client: Client, root: str, api: Api) -> None:
         """`root` is the API root, or the collection itself, which allows for another major version."""
         self.client = client
@@ -39,6 +47,12 @@ class Collection:
     def url_of(self, resource: Resource) -> str:
         return f"{self.url}/{quote(str(resource['id']), safe='')}"
 
+    def state(self, resource: Resource) -> str:
+        return str(resource.get(self.api.state))
+
+    def is_done(self, resource: Resource) -> bool:
+        return resource.get(self.api.state) in self.api.done
+
     def _checked(self, resource: object) -> Resource:
         if not isinstance(resource, dict) or not isinstance(resource.get("id"), (str, int)) or resource["id"] in ("", ".", ".."):
             raise HttpError(f"{self.url} gave a resource without an id", "Check dest and api.")
@@ -47,11 +61,19 @@ class Collection:
     def read(self, resource: Resource) -> Resource:
         return self._checked(self.client.get_json(self.url_of(resource), dict))
 
-    def search(self, operator: str, attribute: str, value: str) -> list[Resource]:
+    def find(self, resource: Resource) -> Resource | None:
+        """The resource as it is now, or None if it is gone."""
         try:
-            return list(
-                self._pages(f"{self.url}?all_fields&filter={quote(f'({operator},{attribute},{_filter_value(value)})', safe='(),')}")
-            )
+            return self.read(resource)
+        except HttpError as error:
+            if error.status in GONE:
+                return None
+            raise
+
+    def search(self, operator: str, attribute: str, value: str) -> list[Resource]:
+        expression = quote(f"({operator},{attribute},{_filter_value(value)})", safe="(),")
+        try:
+            return list(self._pages(f"{self.url}?all_fields&filter={expression}"))
         except HttpError as error:
             if error.status != 400:  # Tacker refuses to filter by a vnfdId that is no UUID
                 raise
@@ -82,36 +104,77 @@ class Collection:
     def create(self, user_data: Mapping[str, object], name: str) -> Resource:
         """Sent once. The caller looks for the resource before it tries again."""
         request = {"userDefinedData": user_data, **({"name": name} if self.api.needs_name else {})}
-        return self._checked(self.client.send("POST", self.url, _json("application/json", request)).json(dict))
+        return self._created(self.client.send("POST", self.url, Body.of_json(request)).json(dict))
 
-    def upload(self, resource: Resource, parcel: Parcel) -> None:
-        self.client.send("PUT", self._content_url(resource), Body("application/zip", parcel.size, parcel.chunks)).close()
+    def _created(self, reply: Resource) -> Resource:
+        return self._checked(reply)
+
+    def upload(self, resource: Resource, body: Body) -> None:
+        self.client.send_only("PUT", self._content_url(resource), body)
+
+    def download(self, resource: Resource) -> Response:
+        url = self._content_url(resource)
+        try:
+            return self.client.send("GET", url, accept="application/zip")
+        except HttpError as error:
+            if error.status != 406:  # a framework that negotiates only JSON may still serve the zip
+                raise
+        return self.client.send("GET", url, accept="*/*")
 
     def _content_url(self, resource: Resource) -> str:
         return f"{self.url_of(resource)}/{self.api.content}"
 
     def modify(self, resource: Resource, changes: Mapping[str, object]) -> None:
-        body = _json("application/json" if self.api.version is None else "application/merge-patch+json", changes)
+        if self.api.version is not None:
+            try:
+                self._patch(resource, changes, "application/merge-patch+json")
+                return
+            except HttpError as error:
+                if error.status != 415:
+                    raise
+        self._patch(resource, changes, "application/json")
+
+    def _patch(self, resource: Resource, changes: Mapping[str, object], content_type: str) -> None:
         try:
-            self.client.call("PATCH", self.url_of(resource), body)
+            self.client.call("PATCH", self.url_of(resource), Body.of_json(changes, content_type))
         except HttpError as error:
             # A repeat after a lost reply changes nothing, and that is a 409.
             if error.status != 409 or not includes(self.read(resource), changes):
                 raise
 
     def delete(self, resource: Resource) -> None:
-        self.client.call("DELETE", self.url_of(resource), tolerated=(404,))
+        """A 404 proves nothing: a server that has no DELETE gives it too."""
+        reply = self.client.call("DELETE", self.url_of(resource), tolerated=GONE)
+        is_accepted = reply.status not in GONE
 
-    def holds(self, resource: Resource, parcel: Parcel) -> bool:
-        stated = resource.get("checksum")
-        algorithm = algorithm_named(str(stated.get("algorithm"))) if isinstance(stated, dict) else None
-        if isinstance(stated, dict) and algorithm is not None and algorithm not in BROKEN:
-            return str(stated.get("hash")).lower() == parcel.checksum(algorithm)
+        def ensure_gone() -> None:
+            try:
+                self.client.send_only("GET", self.url_of(resource))
+            except HttpError as error:
+                if is_accepted or error.status in GONE:
+                    return
+                raise
+            message = f"{reply.label} gave {reply.status}, but the resource is still there"
+            raise HttpError(message, "Remove it by the server's own means.", transient=is_accepted)
 
-        def download() -> str:
-            return hex_digest(self.client.send("GET", self._content_url(resource), accept="application/zip").chunks(), parcel.size)
+        self.client.retrying(ensure_gone)
 
-        return self.client.retrying(download) == parcel.checksum()
+    def holds(self, resource: Resource, content: Content) -> bool:
+        verdict = has_stated_checksum(resource, content)
+        if verdict is not None:
+            return verdict
+        return self.client.retrying(lambda: self.download(resource).has_content(content.size, content.checksum()))
+
+
+def has_stated_checksum(resource: Resource, content: Content) -> bool | None:
+    """None if the resource states none that can be relied on."""
+    stated = resource.get("checksum")
+    if not isinstance(stated, dict):
+        return None
+    algorithm = algorithm_named(str(stated.get("algorithm")))
+    if algorithm is None or algorithm in BROKEN:
+        return None
+    return str(stated.get("hash")).lower() == content.checksum(algorithm)
 
 
 def includes(actual: object, wanted: object) -> bool:

@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 
 
 class Connection(NamedTuple):
+    """The options for time, TLS and proxies."""
+
     timeout: int = 60
     max_retries: int = 4
     ca_path: str | None = None
@@ -16,8 +18,12 @@ class Connection(NamedTuple):
 
 
 class AuthOptions(NamedTuple):
+    """The options that say who calls. At most one way is given."""
+
     token: str | None
     keystone_token: str | None
     username: str | None
     password: str | None
     oauth2: dict[str, Any] | None
+    keystone: dict[str, Any] | None
+    osm_project: str | None
