@@ -1,4 +1,4 @@
-"""What ONAP would refuse. SDC onboards, so its refusals are errors; vnfsdk-validation is optional, so its are warnings.
+"""What ONAP would refuse: an error if SDC does, a warning if only the optional vnfsdk-validation does.
 
 SDC reads more strictly than the specifications ask. So these rules read TOSCA.meta, the manifest and
 the descriptors again as it does, and do not go by what our lenient readers made of them.
@@ -12,7 +12,16 @@ from ..formats import tosca_meta
 from ..package.kinds import NSD
 from ..package.package import Package
 from ..package.signatures import Signature
-from . import onap_archive, onap_definitions, onap_manifest, onap_meta, onap_native, onap_sets, onap_signatures, onap_vnfsdk
+from . import (
+    onap_archive,
+    onap_definitions,
+    onap_manifest,
+    onap_meta,
+    onap_native,
+    onap_sets,
+    onap_signatures,
+    onap_vnfsdk,
+)
 from .onap_manifest_reader import read_manifest
 from .onap_meta import SdcMeta, read_meta
 from .onap_rules import KIND
@@ -41,7 +50,7 @@ def check_signing(package: Package, found: Iterable[Signature]) -> Iterator[Prob
 
 
 def _is_native(package: Package, meta: SdcMeta) -> bool:
-    """SDC takes all that is neither ETSI's nor an ASD for its own format, which has no chance without that manifest."""
+    """Whether SDC judges it by ONAP's own layout, and it has at least that layout's manifest."""
     if meta.is_etsi or onap_native.MANIFEST_PATH not in package.contents.files:
         return False
     return not read_manifest(package.contents, meta.manifest_path or onap_native.MANIFEST_PATH).is_asd

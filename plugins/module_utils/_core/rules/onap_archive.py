@@ -27,7 +27,8 @@ def check(package: Package) -> Iterator[Problem]:
 def _check_zip(contents: Contents) -> Iterator[Problem]:
     for name in (*contents.files, *(folder + "/" for folder in contents.directories)):
         if "../" in name:
-            yield ARCHIVE("SDC takes any '../' in a name for a path that leaves the zip", name, hint="Rename the folder.")
+            cause = "SDC takes any '../' in a name for a path that leaves the zip"
+            yield ARCHIVE(cause, name, hint="Rename the folder.")
             break
     archive = contents.container
     if not isinstance(archive, ZipArchive):  # a plan, which our writer will frame
@@ -41,7 +42,8 @@ def _check_zip(contents: Contents) -> Iterator[Problem]:
         )
     for remark in archive.remarks:
         if remark.quirk is Quirk.NAME_FORM:
-            yield ARCHIVE("SDC does not find a member whose name is written with backslashes or './'", remark.path)
+            cause = "SDC does not find a member whose name is written with backslashes or './'"
+            yield ARCHIVE(cause, remark.path)
         elif remark.quirk is Quirk.NAME_ENCODING and "is not UTF-8" in remark.message:
             yield ARCHIVE("SDC cannot read a zip with a name that is not UTF-8", remark.path)
 
@@ -51,7 +53,11 @@ def _check_wrapper(wrapper: Wrapper) -> Iterator[Problem]:
         yield WRAPPER(f"SDC needs the wrapper to be named *.zip, not {wrapper.file_name}")
     if wrapper.extras or wrapper.contents.directories or wrapper.signature is None:
         yield WRAPPER("SDC needs the wrapper to hold the package, its signature, perhaps a certificate, and nothing else")
-    endings = ((wrapper.package, (".csar",)), (wrapper.signature, (".cms",)), (wrapper.certificate, (".cert", ".crt")))
+    endings = (
+        (wrapper.package, (".csar",)),
+        (wrapper.signature, (".cms",)),
+        (wrapper.certificate, (".cert", ".crt")),
+    )
     for name, suffixes in endings:
         if name is not None and not name.lower().endswith(suffixes):
             yield WRAPPER(f"SDC needs this file's name to end in {' or '.join(suffixes)}", name)

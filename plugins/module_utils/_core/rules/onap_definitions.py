@@ -29,7 +29,8 @@ def check(contents: Contents, entries: Sequence[str]) -> Iterator[Problem]:
         try:
             targets = _imports(files, name)
         except FormatError as error:
-            yield DEFINITIONS(f"SDC finds invalid YAML in {name}: {error.message}", name, error.line, hint="Correct the file.")
+            cause = f"SDC finds invalid YAML in {name}: {error.message}"
+            yield DEFINITIONS(cause, name, error.line, hint="Correct the file.")
             continue
         except DamagedArchive:  # another rule says so
             continue
@@ -63,15 +64,18 @@ def _targets(statement: Tree) -> Iterator[Tree]:
 
 def _find(contents: Contents, origin: str, target: Tree) -> str | Problem:
     if not isinstance(target, str) or not is_text(target):
-        return DEFINITIONS("SDC refuses an invalid import statement, which names no file", origin, hint="Give each import a path.")
+        cause = "SDC refuses an invalid import statement, which names no file"
+        return DEFINITIONS(cause, origin, hint="Give each import a path.")
     folder = posixpath.dirname(origin)
     if _SCHEME.match(target):
-        return DEFINITIONS(f"SDC fetches nothing, so the package must contain the import file {target}", origin)
+        cause = f"SDC fetches nothing, so the package must contain the import file {target}"
+        return DEFINITIONS(cause, origin)
     unfit = _NOT_IN_A_URI.search(f"{folder}/{target}")
     if unfit is not None:
         cause = f"SDC reads the path of the import {quoted(target)} as a URI, which cannot hold {unfit[0]!r}"
         return DEFINITIONS(cause, origin, hint="Rename the file or its folder, and write the path with forward slashes.")
     path = target[1:] if target.startswith("/") else posixpath.normpath(posixpath.join(folder, target))
     if path not in contents.files:
-        return DEFINITIONS(f"SDC needs the package to contain the import file {path}, which is where {target} leads", origin)
+        cause = f"SDC needs the package to contain the import file {path}, which is where {target} leads"
+        return DEFINITIONS(cause, origin)
     return path

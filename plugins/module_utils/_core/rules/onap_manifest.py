@@ -31,7 +31,8 @@ def _check_name(meta: SdcMeta, path: str | None) -> Iterator[Problem]:
         wanted = split_extension(posixpath.basename(entry))[0] + ".mf"
         if posixpath.basename(path) != wanted:
             hint = "Build with nfvo: onap, and without the option manifest."
-            yield MANIFEST(f"SDC needs the manifest to be named {wanted}, after the main descriptor", path, hint=hint)
+            cause = f"SDC needs the manifest to be named {wanted}, after the main descriptor"
+            yield MANIFEST(cause, path, hint=hint)
 
 
 def _check_metadata(manifest: SdcManifest) -> Iterator[Problem]:
@@ -43,13 +44,16 @@ def _check_metadata(manifest: SdcManifest) -> Iterator[Problem]:
         return
     missing = [name for name in expected if name not in metadata]
     surplus = [name for name in metadata if name not in expected]
-    faults = [f"{label} {', '.join(names)}" for label, names in (("it lacks", missing), ("it also has", surplus)) if names]
+    differences = {"it lacks": missing, "it also has": surplus}
+    faults = [f"{label} {', '.join(names)}" for label, names in differences.items() if names]
     if faults:
-        cause = f"SDC needs the metadata to have exactly {len(expected)} entries ({', '.join(expected)}), but {' and '.join(faults)}"
+        wanted = f"exactly {len(expected)} entries ({', '.join(expected)})"
+        cause = f"SDC needs the metadata to have {wanted}, but {' and '.join(faults)}"
         yield METADATA(cause, manifest.path)
     elif "entry_definition_type" in metadata and not manifest.is_asd:
         pair = metadata["entry_definition_type"]
-        yield METADATA(f"SDC needs {pair.name} to be asd, not {quoted(pair.value)}", manifest.path, pair.line)
+        cause = f"SDC needs {pair.name} to be asd, not {quoted(pair.value)}"
+        yield METADATA(cause, manifest.path, pair.line)
 
 
 def _check_listing(contents: Contents, meta: SdcMeta, manifest: SdcManifest) -> Iterator[Problem]:
@@ -58,10 +62,12 @@ def _check_listing(contents: Contents, meta: SdcMeta, manifest: SdcManifest) -> 
         if source.value in contents.files:
             listed.add(source.value)
         elif "://" not in source.value:
-            yield MANIFEST(f"SDC finds no file of the exact name {source.value}, which the manifest lists", manifest.path, source.line)
+            cause = f"SDC finds no file of the exact name {source.value}, which the manifest lists"
+            yield MANIFEST(cause, manifest.path, source.line)
     for name in contents.files:
         if name not in listed and name != manifest.path:
-            yield MANIFEST(f"SDC needs every file to be listed, and {name} is not referenced in the manifest", name)
+            cause = f"SDC needs every file to be listed, and {name} is not referenced in the manifest"
+            yield MANIFEST(cause, name)
     if manifest.path not in listed and not meta.leads_back_to(manifest):
         cause = f"SDC needs an ASD's manifest to be referenced in itself, unless TOSCA.meta names it in {OLD_MANIFEST_KEY} too"
         yield MANIFEST(cause, manifest.path)

@@ -170,12 +170,14 @@ class _Reader:
         metadata = self._manifest.metadata
         while self._line.name.lower() in _METADATA_NAMES:
             if self._line.name in metadata:
-                raise self._refuse(f"SDC refuses the duplicate metadata entry {self._line.name}", self._line, METADATA)
+                cause = f"SDC refuses the duplicate metadata entry {self._line.name}"
+                raise self._refuse(cause, self._line, METADATA)
             pair = self._take_value(METADATA)
             metadata[pair.name] = pair
         line = self._line
         if line.name and line.word not in _KEYWORDS and not line.text.startswith("#"):
-            raise self._refuse(f"SDC refuses the metadata entry {quoted(line.text)}, as it knows no such name", line, METADATA)
+            cause = f"SDC refuses the metadata entry {quoted(line.text)}, as it knows no such name"
+            raise self._refuse(cause, line, METADATA)
 
     def _read_block(self) -> None:
         self._manifest.sources.append(self._take_value())
@@ -197,8 +199,10 @@ class _Reader:
         if not heading.name:
             raise self._invalid_line()
         if heading.word in _KEYWORDS:
-            cause = f"SDC expects the name of a non-MANO set, not {quoted(heading.text)}: the sets come last, and hold only Source lines"
-            raise self._refuse(cause, heading, hint="" if heading.word in _BLOCK_KEYS else "Rename the set, or remove the line.")
+            cause = f"SDC expects the name of a non-MANO set, not {quoted(heading.text)}"
+            cause += ": the sets come last, and hold only Source lines"
+            hint = "" if heading.word in _BLOCK_KEYS else "Rename the set, or remove the line."
+            raise self._refuse(cause, heading, hint=hint)
         self._take()
         sources = []
         while self._line.word == "source" or (self._line.word in _ASD_SET_KEYS and self._manifest.is_asd):
@@ -216,4 +220,5 @@ class _Reader:
         while self._line.text and self._take().word != _END:
             pass
         if self._line.text:
-            raise self._refuse(f"SDC needs the signature to be last, but {quoted(self._line.text)} follows it", self._line)
+            cause = f"SDC needs the signature to be last, but {quoted(self._line.text)} follows it"
+            raise self._refuse(cause, self._line)

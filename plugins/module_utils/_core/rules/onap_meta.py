@@ -69,7 +69,8 @@ def read_meta(contents: Contents) -> SdcMeta:
             break
         key, _colon, rest = line.partition(":")
         if key and rest.strip(":"):
-            meta.keys[trim(key)] = Pair(trim(key), trim(rest.partition(":")[0]), number)  # a second colon ends the value
+            value = rest.partition(":")[0]  # a second colon ends it
+            meta.keys[trim(key)] = Pair(trim(key), trim(value), number)
         elif meta.bad_line is None:
             meta.bad_line = Pair("", line, number)
     return meta
@@ -81,16 +82,19 @@ def check(contents: Contents, meta: SdcMeta, manifest: SdcManifest) -> Iterator[
         yield META(cause, hint="Build with nfvo: onap, and with the layout auto or tosca_metadata.")
         return
     if meta.bad_line is not None:
-        yield META(f"SDC refuses the line {quoted(meta.bad_line.value)}, which is not 'name: value'", PATH, meta.bad_line.line)
+        cause = f"SDC refuses the line {quoted(meta.bad_line.value)}, which is not 'name: value'"
+        yield META(cause, PATH, meta.bad_line.line)
     yield from _check_needed_keys(meta, manifest)
     for key, versions in _VERSIONS.items():
         pair = meta.keys.get(key)
         if pair is not None and pair.value not in versions:
-            yield META(f"SDC takes only {key} {' or '.join(versions)}, not {pair.value}", PATH, pair.line)
+            cause = f"SDC takes only {key} {' or '.join(versions)}, not {pair.value}"
+            yield META(cause, PATH, pair.line)
     for key in (ENTRY_DEFINITIONS, MANIFEST, CHANGE_LOG, CERTIFICATE):
         pair = meta.keys.get(key)
         if pair is not None and pair.value not in contents.files:
-            yield META(f"SDC finds no file of the exact name {pair.value}, which {key} gives", PATH, pair.line)
+            cause = f"SDC finds no file of the exact name {pair.value}, which {key} gives"
+            yield META(cause, PATH, pair.line)
     if meta.leads_back_to(manifest):
         yield from _check_folders(contents, meta, manifest)
     if OTHER_DEFINITIONS in meta.keys:
@@ -113,12 +117,12 @@ def _check_folders(contents: Contents, meta: SdcMeta, manifest: SdcManifest) -> 
     for pair in (meta.keys[key] for key in FOLDER_KEYS if key in meta.keys):
         if manifest.is_pnf:
             hint = "Build with nfvo: onap and without the options licenses and tests. The files may stay."
-            yield META(f"SDC takes {pair.name} only for a VNF, not in a PNFD archive", PATH, pair.line, hint=hint)
+            cause = f"SDC takes {pair.name} only for a VNF, not in a PNFD archive"
+            yield META(cause, PATH, pair.line, hint=hint)
         elif manifest.has_vendor_lines:
             hint = f"Drop {pair.name}; the files may stay."
-            yield META(
-                f"SDC refuses {pair.name} in an ASD package whose sets have vendor_name or artifact_type", PATH, pair.line, hint=hint
-            )
+            cause = f"SDC refuses {pair.name} in an ASD whose sets have vendor_name or artifact_type"
+            yield META(cause, PATH, pair.line, hint=hint)
         elif not _sees_folder(contents, pair.value):
             cause = f"SDC needs {pair.name} to name a folder with a file directly in it or an entry in the zip, not {pair.value}"
             yield META(cause, PATH, pair.line)
@@ -136,7 +140,8 @@ def _sees_folder(contents: Contents, written: str) -> bool:
 
 def _check_other_definitions(contents: Contents, pair: Pair, manifest: SdcManifest) -> Iterator[Problem]:
     if manifest.is_asd:
-        yield META(f"SDC does not support {OTHER_DEFINITIONS} in an ASD package", PATH, pair.line, hint=_IMPORT_INSTEAD)
+        cause = f"SDC does not support {OTHER_DEFINITIONS} in an ASD package"
+        yield META(cause, PATH, pair.line, hint=_IMPORT_INSTEAD)
     elif manifest.refusal is None and not manifest.declares_later_edition:
         cause = f"SDC does not support {OTHER_DEFINITIONS} before edition 2.7.1"
         yield META(cause, PATH, pair.line, hint=f"Set spec_version to 2.7.1 or later. Or: {_IMPORT_INSTEAD}")

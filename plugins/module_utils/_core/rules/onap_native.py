@@ -42,10 +42,12 @@ def _check_manifest(data: bytes) -> Iterator[Problem]:
     seen, has_source = set(), False
     for line in lines:
         if not line.name or not line.value:
-            yield MANIFEST(f"{_WHY}, in which {quoted(line.text)} is an invalid line", MANIFEST_PATH, line.number)
+            cause = f"{_WHY}, in which {quoted(line.text)} is an invalid line"
+            yield MANIFEST(cause, MANIFEST_PATH, line.number)
             return
         if line.name in seen:
-            yield MANIFEST(f"{_WHY}, in which only Source may come twice, and {line.name} is a duplicate", MANIFEST_PATH, line.number)
+            cause = f"{_WHY}, in which only Source may come twice, and {line.name} is a duplicate"
+            yield MANIFEST(cause, MANIFEST_PATH, line.number)
             return
         if line.word == "source":
             has_source = True

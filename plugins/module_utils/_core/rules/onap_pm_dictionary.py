@@ -23,14 +23,17 @@ def check(name: str, documents: Iterator[Tree]) -> Iterator[Problem]:
     if not first:
         yield NON_MANO(f"SDC refuses the empty YAML file {name}", name)
     elif not isinstance(first[0], dict) or not all(isinstance(each, dict) for each in first[0].values()):
-        # Only a warning: there is no schema to break, and the recorded runs of SDC left out the library that would object.
+        # Only a warning: there is no schema to break, and SDC's refusal was read but never seen.
         cause = f"{name} does not start with a schema, so SDC's check of PM dictionaries is likely to refuse it"
         yield PM_DICTIONARY(cause, name, level=WARNING)
     else:
-        schema = _Schema(first[0])
-        faults = (f"document {number} {fault}" for number, each in enumerate(documents, 2) for fault in schema.faults(each, "/"))
-        for fault in islice(faults, _MOST_FAULTS):
+        for fault in islice(_faults(_Schema(first[0]), documents), _MOST_FAULTS):
             yield PM_DICTIONARY(f"SDC holds the PM dictionary {name} to its schema, and {fault}", name)
+
+
+def _faults(schema: _Schema, documents: Iterator[Tree]) -> Iterator[str]:
+    for number, document in enumerate(documents, 2):
+        yield from (f"document {number} {fault}" for fault in schema.faults(document, "/"))
 
 
 class _Schema:
@@ -39,7 +42,8 @@ class _Schema:
     def __init__(self, keys: dict[str, Tree]) -> None:
         described = {key: mapping(node) for key, node in keys.items()}
         self._required = [key for key, node in described.items() if node.get("presence") == "required"]
-        self._structures = {key: _Schema(mapping(node, "structure")) for key, node in described.items() if "structure" in node}
+        nested = [key for key, node in described.items() if "structure" in node]
+        self._structures = {key: _Schema(mapping(described[key], "structure")) for key in nested}
         self._values = {key: set(map(_as_compared, sequence(node.get("value")))) for key, node in described.items()}
 
     def faults(self, node: Tree, path: str) -> Iterator[str]:

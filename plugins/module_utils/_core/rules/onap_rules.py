@@ -6,7 +6,13 @@ from .rule import ERROR, NO_CLAUSE, WARNING, Rule
 
 _REBUILD = "Build and sign the package with nfvo: onap."
 
-KIND = Rule("onap.kind", ERROR, NO_CLAUSE, "SDC does not onboard this kind of package.", "Send it to another orchestrator.")
+KIND = Rule(
+    "onap.kind",
+    ERROR,
+    NO_CLAUSE,
+    "SDC does not onboard this kind of package.",
+    "Send it to another orchestrator.",
+)
 ARCHIVE = Rule(
     "onap.archive",
     ERROR,
@@ -23,7 +29,13 @@ METADATA = Rule(
     "The metadata is not exactly the names that SDC expects.",
     "Build with nfvo: onap, and give no other names in metadata or in the tree's own manifest.",
 )
-MANIFEST = Rule("onap.manifest", ERROR, NO_CLAUSE, "SDC would refuse the manifest's name, lines or list of files.", _REBUILD)
+MANIFEST = Rule(
+    "onap.manifest",
+    ERROR,
+    NO_CLAUSE,
+    "SDC would refuse the manifest's name, lines or list of files.",
+    _REBUILD,
+)
 DEFINITIONS = Rule(
     "onap.definitions",
     ERROR,

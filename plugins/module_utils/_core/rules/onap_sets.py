@@ -35,7 +35,8 @@ def check(contents: Contents, meta: SdcMeta, manifest: SdcManifest) -> Iterator[
             yield NON_MANO(cause, manifest.path, hint="Keep one, and move the others to the set onap_others.")
     for name in sets.get(_SOFTWARE, ()):
         if "://" in name:
-            yield NON_MANO(f"SDC needs the file of {_SOFTWARE} in the package, not at {name}", manifest.path)
+            cause = f"SDC needs the file of {_SOFTWARE} in the package, not at {name}"
+            yield NON_MANO(cause, manifest.path)
     reads_schema = meta.leads_back_to(manifest) and not manifest.has_vendor_lines
     judges: dict[str, _Judge] = {
         _SOFTWARE: _check_software_information,
@@ -46,7 +47,8 @@ def check(contents: Contents, meta: SdcMeta, manifest: SdcManifest) -> Iterator[
     for identifier, judge in judges.items():
         for name in dict.fromkeys(name for name in sets.get(identifier, ()) if name in contents.files):
             if identifier != _SOFTWARE and not name.lower().endswith((".yaml", ".yml")):
-                yield NON_MANO(f"SDC expects the extension yaml or yml for {name}, as it is in {identifier}", name)
+                cause = f"SDC expects the extension yaml or yml for {name}, as it is in {identifier}"
+                yield NON_MANO(cause, name)
             else:
                 yield from _check_file(files, identifier, name, judge)
 
@@ -55,9 +57,11 @@ def _check_file(files: YamlFiles, identifier: str, name: str, judge: _Judge) -> 
     try:
         yield from judge(name, files.documents(name))
     except FormatError as error:
-        yield NON_MANO(f"SDC finds invalid YAML in {name}, which is in {identifier}: {error.message}", name, error.line)
+        cause = f"SDC finds invalid YAML in {name}, which is in {identifier}: {error.message}"
+        yield NON_MANO(cause, name, error.line)
     except LimitExceeded as error:  # no other rule needs the file, so its size does not make the package unreadable
-        yield NON_MANO(f"{name} was not checked as SDC will check it: {error.message}", name, level=WARNING, hint=error.hint)
+        cause = f"{name} was not checked as SDC will check it: {error.message}"
+        yield NON_MANO(cause, name, level=WARNING, hint=error.hint)
     except DamagedArchive:  # another rule says so
         return
 
@@ -70,7 +74,8 @@ def _check_first_document(name: str, documents: Iterator[Tree]) -> Iterator[Prob
 def _check_software_information(name: str, documents: Iterator[Tree]) -> Iterator[Problem]:
     for fault in islice(_faults_of_software_information(list(islice(documents, 2))), 1):
         hint = f"Give a list {_VERSIONS_KEY} with a {_VERSION_KEY} in each item, and put numbers in quotes."
-        yield NON_MANO(f"SDC refuses the software information in {name} ({_SOFTWARE}): {fault}", name, hint=hint)
+        cause = f"SDC refuses the software information in {name} ({_SOFTWARE}): {fault}"
+        yield NON_MANO(cause, name, hint=hint)
 
 
 def _faults_of_software_information(documents: list[Tree]) -> Iterator[str]:

@@ -19,15 +19,19 @@ def check(package: Package, meta: SdcMeta) -> Iterator[Problem]:
     if package.kind not in (VNF, PNFD):
         return
     if package.kind is PNFD and package.edition is not None and package.edition.is_declared:
-        yield VALIDATOR("vnfsdk-validation takes a PNFD archive only with the four names of edition 2.6.1", path)
+        cause = "vnfsdk-validation takes a PNFD archive only with the four names of edition 2.6.1"
+        yield VALIDATOR(cause, path)
     if package.kind is VNF and meta.keys and OLD_MANIFEST_KEY not in meta.keys:
-        yield VALIDATOR("vnfsdk-validation reads a VNF package's entries only under their keys without ETSI-", tosca_meta.PATH)
+        cause = "vnfsdk-validation reads a VNF package's entries only under their keys without ETSI-"
+        yield VALIDATOR(cause, tosca_meta.PATH)
     for entry in package.manifest.entries:
         if entry.hash and ((entry.algorithm or "").lower() not in SPECIFIED or entry.hash != entry.hash.lower()):
-            yield VALIDATOR("vnfsdk-validation needs every digest as SHA-256 or SHA-512 in lower-case hex", path, entry.line)
+            cause = "vnfsdk-validation needs every digest as SHA-256 or SHA-512 in lower-case hex"
+            yield VALIDATOR(cause, path, entry.line)
             break
     if wrapper is not None and wrapper.file_name.lower().endswith(".csar"):
-        yield VALIDATOR(f"vnfsdk-validation needs the wrapper to be named *.zip, not {wrapper.file_name}", hint="Rename it.")
+        cause = f"vnfsdk-validation needs the wrapper to be named *.zip, not {wrapper.file_name}"
+        yield VALIDATOR(cause, hint="Rename it.")
     if wrapper is not None and wrapper.certificate is not None and wrapper.certificate.lower().endswith(".crt"):
         yield VALIDATOR("vnfsdk-validation needs this file's name to end in .cert", wrapper.certificate)
 
@@ -36,7 +40,8 @@ def check_signing(package: Package, found: Sequence[Signature]) -> Iterator[Prob
     if package.kind not in (VNF, PNFD):
         return
     if package.manifest.signature is None and any(entry.hash for entry in package.manifest.entries):
-        yield VALIDATOR("vnfsdk-validation refuses digests in a manifest that is not signed", package.manifest_path)
+        cause = "vnfsdk-validation refuses digests in a manifest that is not signed"
+        yield VALIDATOR(cause, package.manifest_path)
     in_wrapper = package.wrapper is not None and package.wrapper.certificate is not None
     for signature in found:
         parsed = signature.parsed
@@ -45,6 +50,7 @@ def check_signing(package: Package, found: Sequence[Signature]) -> Iterator[Prob
         has_file = in_wrapper if signature.scope == PACKAGE else package.certificate_place in package.contents.files
         if parsed.certificates and has_file:
             hint = "If that validator runs, sign with certificate_placement: file or embedded."
-            yield VALIDATOR("vnfsdk-validation takes the certificate embedded or as a file, never both", signature.path, hint=hint)
+            cause = "vnfsdk-validation takes the certificate embedded or as a file, never both"
+            yield VALIDATOR(cause, signature.path, hint=hint)
         if any(signer.scheme.family == "RSA-PSS" for signer in parsed.signers):
             yield VALIDATOR("vnfsdk-validation cannot verify RSA-PSS", signature.path)

@@ -21,7 +21,8 @@ with suppress(ImportError):
 
 _STANDARD = "tag:yaml.org,2002:"
 _NOT_TEXT = ("bool", "int", "float", "timestamp", "binary")
-_KNOWN_TAGS = {None, "!", *(_STANDARD + name for name in (*_NOT_TEXT, "null", "str", "map", "seq", "set", "omap", "pairs", "merge"))}
+_TYPES = (*_NOT_TEXT, "null", "str", "map", "seq", "set", "omap", "pairs", "merge")
+_KNOWN_TAGS = {None, "!", *(_STANDARD + name for name in _TYPES)}
 _NO_KEY = object()
 _TEXT_PER_NODE = 64  # what an alias of a long text costs
 
@@ -59,7 +60,8 @@ class YamlFiles:
         try:
             yield from _Builder(self._budget, unique_keys=is_descriptor).documents(text)
         except yaml.MarkedYAMLError as error:
-            raise FormatError(str(error.problem), line=error.problem_mark.line + 1 if error.problem_mark else None) from error
+            line = error.problem_mark.line + 1 if error.problem_mark else None
+            raise FormatError(str(error.problem), line=line) from error
         except (yaml.YAMLError, ValueError) as error:
             raise FormatError(str(error).partition("\n")[0]) from error
 
@@ -96,9 +98,10 @@ class _Builder:
 
     def documents(self, text: str) -> Iterator[Tree]:
         for event in yaml.parse(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader)):
-            line = event.start_mark.line + 1
-            if getattr(event, "tag", None) not in _KNOWN_TAGS:
-                raise FormatError(f"the tag {event.tag[:80]} is unknown", line=line)
+            line = event.start_mark.line + 1 if event.start_mark else 0
+            tag = getattr(event, "tag", None)
+            if tag not in _KNOWN_TAGS:
+                raise FormatError(f"the tag {str(tag)[:80]} is unknown", line=line)
             if isinstance(event, yaml.ScalarEvent):
                 self._budget.spend(1, 0)
                 self._add(_Done(self._scalar(event), 1 + len(event.value) // _TEXT_PER_NODE), event.anchor, line)
@@ -126,7 +129,8 @@ class _Builder:
 
     def _close(self, line: int) -> None:
         done = self._open.pop()
-        while self._merges and self._merges[-1][0] is done:  # merged last, as a mapping's own key is no duplicate of one
+        # Merged keys come last, so that a mapping's own key is no duplicate of one.
+        while self._merges and self._merges[-1][0] is done:
             for merged in sequence(self._merges.pop()[1]):
                 for key, value in mapping(merged).items():
                     done.node.setdefault(key, value)
