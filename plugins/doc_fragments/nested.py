@@ -8,6 +8,20 @@ import textwrap
 
 from .csar import ModuleDocFragment as Common
 from .policy import ModuleDocFragment as Policy
+from .signing import ModuleDocFragment as Signing
+
+_SIGNED_OUTPUT = r"""
+options:
+  dest:
+    description:
+      - The signed file. With option 1, the default is the package itself.
+      - With option 2, it is the wrapper, and the default is the package's name with C(.zip).
+    type: path
+  keep_unsigned:
+    description: Where the signed file is another than the package, whether the unsigned package is written too. That costs a second pass.
+    type: bool
+    default: false
+"""
 
 _TRUST_REQUIRED = r"""
 options:
@@ -29,3 +43,4 @@ class ModuleDocFragment:
 
     DOCUMENTATION = "options: {}"
     VERIFY = _suboptions("verify", Policy.DOCUMENTATION, Common.RULES, Common.LIMITS, Common.GATE, _TRUST_REQUIRED)
+    SIGN = _suboptions("sign", Signing.KEY, Signing.DOCUMENTATION, Common.LIMITS, _SIGNED_OUTPUT)

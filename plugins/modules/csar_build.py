@@ -21,6 +21,7 @@ extends_documentation_fragment:
   - nfv.csar.csar
   - nfv.csar.csar.writes
   - nfv.csar.csar.rules
+  - nfv.csar.nested.sign
 options:
   src:
     description: The source directory. It is never modified. Options that name its files take paths relative to it.
@@ -30,6 +31,12 @@ options:
     description: The archive to write. It may lie inside O(src).
     type: path
     required: true
+  sign:
+    description:
+      - Sign the package as it is written, with these options of M(nfv.csar.csar_sign).
+      - The bytes are those that M(nfv.csar.csar_build) and then M(nfv.csar.csar_sign) give, but they are written once.
+    type: dict
+    version_added: 1.1.0
   kind:
     description: The kind of package. V(auto) goes by the descriptor, or by a snapshot record. V(asd) was added in 1.1.0.
     type: str
@@ -173,6 +180,14 @@ EXAMPLES = r"""
     src: router
     dest: dist/router.csar
 
+- name: Build and sign in one pass
+  nfv.csar.csar_build:
+    src: router
+    dest: dist/router.csar
+    sign:
+      private_key: keys/release.key
+      certificate: keys/release.pem
+
 - name: Add an image from elsewhere, and encrypt a file for one customer
   nfv.csar.csar_build:
     src: router
@@ -200,7 +215,7 @@ EXAMPLES = r"""
 
 RETURN = r"""
 dest:
-  description: The archive's absolute path.
+  description: The absolute path of the archive, or with O(sign) of the signed package or its wrapper.
   returned: success
   type: str
 checksum:
@@ -220,6 +235,21 @@ metadata:
   description: The manifest's names and values.
   returned: success
   type: dict
+signer:
+  description: As from M(nfv.csar.csar_sign).
+  returned: with O(sign)
+  type: dict
+  version_added: 1.1.0
+option:
+  description: The security option, V(1) or V(2).
+  returned: with O(sign)
+  type: int
+  version_added: 1.1.0
+unsigned:
+  description: The C(dest), C(checksum), C(size) and C(changed) of the package before it was signed.
+  returned: when O(sign.keep_unsigned) kept it
+  type: dict
+  version_added: 1.1.0
 findings:
   description: What the rules found, as M(nfv.csar.csar_verify) returns it.
   returned: success, or when a rule stops the build
@@ -230,7 +260,8 @@ findings:
 from ..module_utils._ansible import Task
 from ..module_utils._core.assembly.request import BuildRequest
 from ..module_utils._core.operations.build import build
-from ..module_utils._options import PATHS, RULES, STRINGS, Spec
+from ..module_utils._options import LIMITS, PATHS, RULES, STRINGS, Spec
+from ..module_utils._options.signing import SIGNING, SIGNING_CONSTRAINTS
 
 _TEXT = {"type": "str"}
 _NEEDED = {"type": "str", "required": True}
@@ -240,6 +271,11 @@ ARGUMENT_SPEC: Spec = {
     **RULES,
     "src": {"type": "path", "required": True},
     "dest": {"type": "path", "required": True},
+    "sign": {
+        "type": "dict",
+        "options": {**SIGNING, **LIMITS, "dest": {"type": "path"}, "keep_unsigned": {"type": "bool", "default": False}},
+        **SIGNING_CONSTRAINTS,
+    },
     "kind": {"type": "str", "default": "auto", "choices": ["auto", "vnf", "pnfd", "nsd", "snapshot", "asd"]},
     "spec_version": STRINGS,
     "layout": {"type": "str", "default": "auto", "choices": ["auto", "tosca_metadata", "root_yaml"]},
@@ -268,7 +304,7 @@ ARGUMENT_SPEC: Spec = {
 
 def main() -> None:
     task = Task(ARGUMENT_SPEC, writes=True)
-    task.run(lambda: build(task.options(BuildRequest), task.write_options()))
+    task.run(lambda: build(task.options(BuildRequest), task.mapping("sign"), task.write_options()))
 
 
 if __name__ == "__main__":

@@ -80,7 +80,7 @@ findings:
 
 from ..module_utils._ansible import Task
 from ..module_utils._core.operations.key_options import KeyOptions, SignerOptions
-from ..module_utils._core.operations.sign import SignRequest, sign
+from ..module_utils._core.operations.sign import SignRequest, StyleOptions, sign
 from ..module_utils._options import LIMITS, RULES, Spec
 from ..module_utils._options.signing import SIGNING, SIGNING_CONSTRAINTS
 
@@ -95,7 +95,8 @@ ARGUMENT_SPEC: Spec = {
 
 def main() -> None:
     task = Task(ARGUMENT_SPEC, writes=True, **SIGNING_CONSTRAINTS)
-    task.run(lambda: sign(task.options(SignRequest), task.options(KeyOptions), task.options(SignerOptions), task.write_options()))
+    key, signer = task.options(KeyOptions), task.options(SignerOptions)
+    task.run(lambda: sign(task.options(SignRequest), task.options(StyleOptions), key, signer, task.write_options()))
 
 
 if __name__ == "__main__":

@@ -16,11 +16,13 @@ from tests.support.packages import built, unsigned_verdict
 IMAGE = random.Random(3).randbytes(4_000_000)
 
 
-@pytest.fixture(params=["build", "sign", "wrap", "publish", "extract"])
+@pytest.fixture(params=["build", "build and sign", "build and wrap", "sign", "wrap", "publish", "extract"])
 def task(request, pki):
     """A task that is about to replace an older output, and the file that it will replace."""
     tasks = {
         "build": ("build", {"src": "src", "dest": "out/main.csar"}, "out/main.csar"),
+        "build and sign": ("build", {"src": "src", "dest": "out/main.csar", "sign": pki.ec.signing}, "out/main.csar"),
+        "build and wrap": ("build", {"src": "src", "dest": "out/main.csar", "sign": {**pki.ec.signing, "option": 2}}, "out/main.zip"),
         "sign": ("sign", {"src": "main.csar", "dest": "out/main.csar", **pki.ec.signing}, "out/main.csar"),
         "wrap": ("sign", {"src": "main.csar", "dest": "out/main.zip", "option": 2, **pki.ec.signing}, "out/main.zip"),
         "publish": ("publish", {"src": "main.csar", "dest": "out", "on_conflict": "replace"}, "out/main.csar"),

@@ -39,7 +39,7 @@ def test_documentation_equals_the_argument_spec(name):
 def test_results_hold_the_documented_keys(pki):
     verdict = {"path": "main.csar", "get_checksum": True, "get_facts": True, **pki.trust}
     tasks = {
-        "build": {"src": "src", "dest": built()},
+        "build": {"src": "src", "dest": built(), "sign": {**pki.ec.signing, "dest": "signed.csar", "keep_unsigned": True}},
         "sign": {"src": "main.csar", **pki.ec.signing},
         "verify": verdict,
         "extract": {"src": "main.csar", "dest": "out", **pki.trust},

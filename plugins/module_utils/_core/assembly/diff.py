@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+
+from ..errors import ArchiveError
 from ..package.package import Package
+from ..package.signatures import Signatures
 from ..text import printable
 
 
@@ -14,10 +18,16 @@ def _files(package: Package | None) -> dict[str, str]:
     return {name: digests.get(name) or "no digest" for name in names}
 
 
-def package_diff(
-    dest: str, before: Package | None, after: Package, signers: tuple[str | None, str | None] = (None, None)
-) -> dict[str, str]:
-    sides = [(before, _files(before), signers[0]), (after, _files(after), signers[1])]
+def _signer_of(package: Package | None) -> str | None:
+    with suppress(ArchiveError):
+        found = package and Signatures(package, of_artifacts=False)
+        signer = found.claimed_signer(found.primary) if found and found.primary else None
+        return signer.certificate.subject if signer else None
+    return None
+
+
+def package_diff(dest: str, before: Package | None, after: Package, new_signer: str | None = None) -> dict[str, str]:
+    sides = [(before, _files(before), new_signer and _signer_of(before)), (after, _files(after), new_signer)]
     changed = sorted({name for name, _digest in sides[0][1].items() ^ sides[1][1].items()})
     texts = []
     for package, files, signer in sides:

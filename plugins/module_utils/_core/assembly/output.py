@@ -1,36 +1,23 @@
-"""What build and sign share when they write: the order of members, and the old output."""
+"""The file that a build or a signing writes: what it holds now, and replacing it."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
+from typing import Any
 
-from ..errors import ArchiveError
+from ..errors import ArchiveError, SourceChanged
 from ..formats.manifest import Digest
 from ..package.opening import Delivery, open_delivery
-from ..package.package import Package
-from ..package.signature_names import is_signature
+from ..streams.atomic import WriteOptions, clear_leftovers, replacing
 from ..streams.digests import new_hash
 from ..streams.limits import Limits
+from ..streams.sinks import Differs, FileSink, Sink
 from ..streams.source import FileSource
-from ..zip.writer import ZipWriter
-from ..zip.zipformat import Member
 
 
 def digest_of_bytes(data: bytes, algorithm: str) -> Digest:
     return Digest(algorithm, new_hash(algorithm, data).digest().hex())
-
-
-def in_writing_order(names: Iterable[str], package: Package) -> list[str]:
-    """Depends on the names alone. What vouches for a file comes after it, and the manifest last."""
-    ranks = {package.meta_path: 2, package.manifest_path: 3}
-    return sorted(names, key=lambda name: (ranks.get(name) or is_signature(name), name))
-
-
-def write_directories(writer: ZipWriter, directories: Iterable[str]) -> None:
-    """Every folder gets an entry: ONAP looks for them, and an empty one has nothing else."""
-    for name in sorted(directories):
-        writer.add(Member(name, is_directory=True))
 
 
 @contextmanager
@@ -41,3 +28,23 @@ def previous_output(path: str, limits: Limits) -> Iterator[Delivery | None]:
         with suppress(FileNotFoundError, ArchiveError):
             previous = open_delivery(stack.enter_context(FileSource(path)), limits)
         yield previous
+
+
+def replace_output(dest: str, src: str, options: WriteOptions, write: Callable[[Sink], None]) -> dict[str, Any]:
+    """`write` raises to discard what it has written."""
+    try:
+        with replacing(dest, options) as output, closing(FileSink(output)) as sink:
+            write(sink)
+            checksum = sink.finish().hex()
+    except Differs as error:  # a second reading disagreed with the first
+        raise SourceChanged(src) from error
+    return {"changed": True, "checksum": checksum, "size": sink.position}
+
+
+def keep_output(previous: Delivery, checksum: str, options: WriteOptions) -> dict[str, Any]:
+    if not options.check_mode:
+        clear_leftovers(previous.source.path)
+    return {"changed": options.set_attributes(previous.source.path), "checksum": checksum, "size": previous.source.size}
+
+
+WOULD_WRITE = {"changed": True, "checksum": None, "size": None}

@@ -29,6 +29,8 @@ _STATE_FORMAT = 1
 
 
 class SealedFile(SourceFile):
+    """A file that is packed encrypted. Its size and its chunks are those of the ciphertext."""
+
     __slots__ = ("envelope", "plain", "plain_name", "recipients")
 
     def __init__(self, plain_name: str, plain: SourceFile, recipients: Sequence[Certificate], envelope: Envelope) -> None:

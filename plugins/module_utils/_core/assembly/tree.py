@@ -13,6 +13,8 @@ from ..zip.names import folders_of, tidy
 
 
 class SourceFile:
+    """A file as the scan saw it."""
+
     __slots__ = ("executable", "path", "size", "stamp")
 
     def __init__(self, path: str, status: os.stat_result) -> None:
@@ -34,8 +36,14 @@ class SourceFile:
         with self.open() as source:
             yield from read_chunks(source)
 
+    def read(self) -> bytes:
+        """For small files only."""
+        return b"".join(self.chunks())
+
 
 class SourceTree:
+    """The files and folders of a package before it is packed."""
+
     def __init__(self, root: str) -> None:
         self.root = root
         self.files: dict[str, SourceFile] = {}

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from .crc import combine, crc32
@@ -57,9 +57,11 @@ class ForwardingSink(Sink):
     def __init__(self, outer: Sink, algorithm: str) -> None:
         super().__init__(algorithm)
         self._outer = outer
+        self.crc = 0
 
     def _deliver(self, chunk: bytes, offset: int) -> None:
         super()._deliver(chunk, offset)
+        self.crc = crc32(chunk, self.crc)
         self._outer.write(chunk)
 
 
@@ -83,6 +85,8 @@ class Differs(Exception):
 
 
 class ComparingSink(Sink):
+    """Raises Differs at the first chunk that an existing file does not hold."""
+
     def __init__(self, existing: Source) -> None:
         super().__init__()
         self._existing = existing
@@ -143,6 +147,12 @@ class FileSink(Sink):
     def close(self) -> None:
         super().close()
         self._syncer.close()
+
+
+def tee(chunks: Iterable[bytes], sink: Sink) -> Iterator[bytes]:
+    for chunk in chunks:
+        sink.write(chunk)
+        yield chunk
 
 
 def write_fully(descriptor: int, data: bytes, offset: int) -> None:

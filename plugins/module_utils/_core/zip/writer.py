@@ -15,7 +15,6 @@ from ..streams.sinks import FileSink, Sink
 from ..streams.source import BytesSource
 from . import zipformat as zf
 from .deflate import Compression
-from .reader import ZipArchive
 
 _UNIX = 3 << 8
 _TIME, _DATE = 0, 2 << 5 | 1  # 1980-02-01, which no time zone moves before the start of zip time
@@ -70,6 +69,8 @@ def pack(name: str, data: bytes, compression: Compression, *, executable: bool =
 
 
 class ZipWriter:
+    """Writes members one after the other into a sink, and the directory at the end."""
+
     def __init__(self, sink: Sink) -> None:
         self.sink = sink
         self._records: list[bytes] = []
@@ -89,15 +90,11 @@ class ZipWriter:
         if not isinstance(sink, FileSink):
             raise TypeError("only a file can be patched")
 
-        def counted() -> Iterator[bytes]:
-            for chunk in chunks:
-                member.crc = crc32(chunk, member.crc)
-                yield chunk
-
+        chunks = member.summing(chunks)
         offset = sink.position
         with sink.provisional():
             sink.write(_local_header(member))
-            for packed in compression.deflate_stream(counted()) if member.method == zf.DEFLATED else counted():
+            for packed in compression.deflate_stream(chunks) if member.method == zf.DEFLATED else chunks:
                 member.packed_size += len(packed)
                 sink.write(packed)
             sink.patch(offset, _local_header(member))
@@ -106,14 +103,3 @@ class ZipWriter:
     def finish(self) -> None:
         for record in _directory(self._records, self.sink.position):
             self.sink.write(record)
-
-
-def has_our_framing(archive: ZipArchive) -> bool:
-    """Whether every byte outside the members' data is as this writer would write it."""
-    end = 0
-    for member in archive.members:
-        if archive.source.read(end, member.data_offset - end) != _local_header(member):
-            return False
-        end = member.data_offset + member.packed_size
-    expected = b"".join(_directory([_central_record(member, member.offset) for member in archive.members], end))
-    return archive.source.size == end + len(expected) and archive.source.read(end, len(expected)) == expected

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
 from struct import Struct
+
+from ..streams.crc import crc32
 
 LOCAL = Struct("<4sHHHHHIIIHH")
 CENTRAL = Struct("<4sHHHHHHIIIHHHHHII")
@@ -67,6 +70,12 @@ class Member:
         self.is_directory = is_directory
         self.offset = offset
         self.data_offset = 0
+
+    def summing(self, chunks: Iterable[bytes]) -> Iterator[bytes]:
+        """Take the CRC from the content as it passes."""
+        for chunk in chunks:
+            self.crc = crc32(chunk, self.crc)
+            yield chunk
 
     @property
     def compression_flags(self) -> int:
