@@ -28,7 +28,9 @@ options:
     type: path
     required: true
   dest:
-    description: The archive to write. It may lie inside O(src).
+    description:
+      - The archive to write.
+      - It may lie inside O(src). Its folder is then left out, unless it is a usual one such as C(Files), or the package needs a file in it.
     type: path
     required: true
   sign:
@@ -97,10 +99,15 @@ options:
         required: true
   exclude:
     description:
-      - Globs of what to leave out. One without a slash matches in any folder.
+      - Globs of what to leave out. One without a slash matches in any folder. One that matches nothing gets a warning.
       - The files of version control and of desktops are always left out.
     type: list
     elements: str
+  output_folders:
+    description: Folders that later steps write to, such as the one to publish into. Where they lie inside O(src), they are left out.
+    type: list
+    elements: path
+    version_added: 1.1.0
   digest:
     description: The manifest's hash algorithm.
     type: str
@@ -288,6 +295,7 @@ ARGUMENT_SPEC: Spec = {
     "metadata": {"type": "dict"},
     "files": {**_RECORDS, "options": {"src": {"type": "path", "required": True}, "dest": _NEEDED}},
     "exclude": STRINGS,
+    "output_folders": PATHS,
     "digest": {"type": "str", "default": "sha-256", "choices": ["sha-256", "sha-512"]},
     "compression": {"type": "str", "default": "auto", "choices": ["auto", "store", "deflate", "fast"]},
     "non_mano_artifact_sets": {"type": "dict"},

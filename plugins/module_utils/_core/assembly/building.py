@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from ..errors import ArchiveError, FormatError, UsageError
+from ..formats.secret_variables import clear_secrets
+from ..package.descriptors import beside, is_remote, locate
 from ..package.evidence import check_artifact_signatures
 from ..package.opening import Delivery
 from ..package.package import Package
@@ -14,6 +17,7 @@ from ..package.survey import Survey
 from ..rules import judge, signatures
 from ..rules.findings import Finding, Strictness
 from ..rules.rule import ERROR, SHALL, WARNING, Problem
+from ..rules.source import SECRET_VARIABLE
 from ..streams.atomic import WriteOptions
 from ..streams.digests import new_hash
 from ..streams.limits import Limits
@@ -36,12 +40,25 @@ from .tree_origin import TreeOrigin
 _WORTH_A_GLANCE = 64 * CHUNK
 
 
+class _SourceSurvey(Survey):
+    """Also looks for our own secrets, which only a build can have packed by accident."""
+
+    def __init__(self, algorithm: str) -> None:
+        super().__init__([algorithm])
+        self.secrets: list[Problem] = []
+
+    def take(self, name: str, data: bytes) -> None:
+        super().take(name, data)
+        self.secrets += [SECRET_VARIABLE(f"{name} gives {variable} a clear value", name) for variable in clear_secrets(data)]
+
+
 class _Attempt(NamedTuple):
     """One way through the pipeline."""
 
     origin: TreeOrigin
     pipeline: Pipeline
     signing: Signing | None
+    survey: _SourceSurvey
 
 
 class Build:
@@ -54,8 +71,15 @@ class Build:
         self._compression = Compression(request.compression)
         placeholder = new_hash(request.digest).digest()
         self._planned = draft.package(draft.render(lambda _name: placeholder, current_date()))
-        self._problems = [*draft.problems, *judge.check_structure(self._planned, request.nfvo)]
+        self._problems = [*draft.tree.problems, *draft.problems, *map(draft.placed, judge.check_structure(self._planned, request.nfvo))]
         self._findings = self._refuse_errors(self._problems)
+
+    def absent_paths(self) -> Iterator[str]:
+        """Where the descriptors expect a file that the package lacks."""
+        descriptors = self._planned.descriptors
+        for reference in (*descriptors.imports, *descriptors.artifacts):
+            if not is_remote(reference) and locate(self._planned.contents, reference) is None:
+                yield from (beside(reference), reference.target)
 
     def run(self, order: SigningOrder | None, limits: Limits, options: WriteOptions) -> dict[str, Any]:
         """With `order`, the output is its `dest`, and is signed."""
@@ -81,27 +105,28 @@ class Build:
         metadata = self.draft.dated_metadata(attempt.origin.date)
         return {**result, "dest": output, "kind": self.draft.kind.name, "metadata": metadata, "findings": self._findings}
 
-    def _new_survey(self) -> Survey:
-        survey = Survey([self._request.digest])
+    def _new_survey(self) -> _SourceSurvey:
+        survey = _SourceSurvey(self._request.digest)
         survey.want_images(self._planned)
         survey.want_signed(Signatures(self._planned).of_artifacts)
         return survey
 
-    def _attempt(self, packer: Packer, reused: Delivery | None, order: SigningOrder | None) -> _Attempt:
+    def _attempt(self, packer: Packer, survey: _SourceSurvey, reused: Delivery | None, order: SigningOrder | None) -> _Attempt:
         date = reused.package.metadata.get(self.draft.kind.date_name) if reused else None
         origin = TreeOrigin(self.draft, self._planned, packer, date or current_date())
         if order is None:
-            return _Attempt(origin, Pipeline(origin), None)
+            return _Attempt(origin, Pipeline(origin), None, survey)
         found = Signatures(self._planned, also=order.identity.certificates)
         signing = Signing(order, self._planned, found, reused and reused.package)
-        return _Attempt(origin, Pipeline(origin, signing.plan, signing.wrapping), signing)
+        return _Attempt(origin, Pipeline(origin, signing.plan, signing.wrapping), signing, survey)
 
     def _find_current(self, previous: Delivery, order: SigningOrder | None, *, inside: bool = False) -> tuple[_Attempt, str] | None:
         """Write against the old output, and return its checksum if nothing differs. `inside` looks past a wrapper."""
         try:
             if not self._passes_a_glance(previous):
                 return None
-            attempt = self._attempt(ReusingPacker(self._new_survey(), self._compression, previous.archive), previous, order)
+            survey = self._new_survey()
+            attempt = self._attempt(ReusingPacker(survey, self._compression, previous.archive), survey, previous, order)
             pipeline = attempt.pipeline
             if order is None and previous.package.manifest.signature is not None:
                 signatory = as_before(previous.package, self._request.nfvo)
@@ -113,7 +138,7 @@ class Build:
             if order is not None:
                 raise
             return None  # this tree cannot be signed as the old output was
-        return (attempt, checksum) if matches_state(self._dest, self.draft.tree, attempt.origin.survey, self._request.digest) else None
+        return (attempt, checksum) if matches_state(self._dest, self.draft.tree, survey, self._request.digest) else None
 
     def _passes_a_glance(self, previous: Delivery) -> bool:
         """Compare what is quick to compare, so that a changed script does not cost a pass over the images."""
@@ -135,7 +160,7 @@ class Build:
         survey, tree = self._new_survey(), self.draft.tree
         fresh = Packer(survey, self._compression, os.path.dirname(output))
         with ReusingPacker(survey, self._compression, reused.archive) if reused else fresh as packer:
-            attempt = self._attempt(packer, reused, order)
+            attempt = self._attempt(packer, survey, reused, order)
             if options.check_mode:
                 attempt.pipeline.seal()
                 self._judge(attempt, order)
@@ -151,9 +176,11 @@ class Build:
 
     def _judge(self, attempt: _Attempt, order: SigningOrder | None) -> None:
         """Raises, and so discards the output, if the files or the signed package break a rule."""
-        survey, signing = attempt.origin.survey, attempt.signing
+        survey, signing = attempt.survey, attempt.signing
         of_artifacts = list(judge.check_artifacts(self._planned, survey, ERROR))
-        self._findings = self._refuse_errors([*self._problems, *_check_third_parties(self._planned, survey), *of_artifacts])
+        self._findings = self._refuse_errors(
+            [*self._problems, *survey.secrets, *_check_third_parties(self._planned, survey), *of_artifacts]
+        )
         if order is not None and signing is not None:
             problems = [*order.check_certificates(), *of_artifacts, *signing.check_earlier_signatures(survey)]
             findings = self._refuse_signing_errors([*problems, *signing.check_output(signing.signed_package())])

@@ -22,6 +22,7 @@ class BuildRequest(NamedTuple):
     metadata: dict[str, Any] | None
     files: list[dict[str, Any]] | None
     exclude: list[str] | None
+    output_folders: list[str] | None
     digest: str
     compression: str
     non_mano_artifact_sets: dict[str, Any] | None

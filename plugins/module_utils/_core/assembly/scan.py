@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import os
 import stat
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from typing import NamedTuple
 
 from ..errors import UsageError
 from ..formats.manifest import is_uri, why_unwritable
+from ..rules.rule import Problem
+from ..rules.source import LEFT_OUT, UNUSED_EXCLUDE
 from ..streams.atomic import TEMPORARY_NAME
 from ..zip.globs import Globs
 from ..zip.names import folders_of, is_absolute, is_desktop_litter, tidy
@@ -20,15 +23,28 @@ _VERSION_CONTROL = frozenset(
 _RENAME = "Rename it, or leave it out with exclude."
 
 
-def scan(request: BuildRequest, outputs: Collection[str]) -> SourceTree:
-    """`outputs` are the files that this build and its later steps write. They may lie inside `src`."""
+# Where the parts of a package usually lie. Such a folder is packed even if the output is written into it.
+_PART_FOLDERS = ("artifacts", "definitions", "files", "licenses", "scripts", "tests", "tosca-metadata")
+_RELEASED = (".csar", ".zip", ".sha256", ".state")
+
+
+class Outputs(NamedTuple):
+    """What this build and its later steps write. It may lie inside `src`."""
+
+    files: Collection[str]
+    folders: Collection[str]  # never packed
+    with_neighbours: bool = False  # whether other files in the folders of `files` are packed
+
+
+def scan(request: BuildRequest, outputs: Outputs) -> SourceTree:
     if not os.path.isdir(request.src):
         raise UsageError("src is not a directory", "Name the folder that holds the descriptor.", path=request.src)
     tree = SourceTree(os.path.abspath(request.src))
-    scanner = _Scanner(tree, Globs(request.exclude or (), at_any_depth=True), outputs)
+    scanner = _Scanner(tree, request.exclude or (), outputs)
     scanner.walk_root(tree.root, "")
     for extra in request.files or ():
         scanner.add_extra(extra["src"], extra["dest"])
+    tree.problems += scanner.problems()
     return tree
 
 
@@ -43,11 +59,30 @@ def _check_name(name: str, path: str) -> None:
 
 
 class _Scanner:
-    def __init__(self, tree: SourceTree, excluded: Globs, outputs: Collection[str]) -> None:
+    def __init__(self, tree: SourceTree, exclude: Collection[str], outputs: Outputs) -> None:
         self._tree = tree
-        self._excluded = excluded
-        self._outputs = {os.path.realpath(path) for path in outputs}
-        self._output_folders = folders_of(self._outputs)
+        self._patterns = exclude
+        self._excluded = Globs(exclude, at_any_depth=True)
+        self._outputs = {os.path.realpath(path) for path in (*outputs.files, *outputs.folders)}
+        self._output_parents = folders_of(self._outputs)
+        self._with_neighbours = outputs.with_neighbours
+        root = os.path.realpath(tree.root)
+        folders = {os.path.dirname(os.path.realpath(path)) for path in outputs.files}
+        self._output_folders = {folder for folder in folders if _is_for_output(os.path.relpath(folder, root))}
+        self._skipped = [os.path.relpath(path, root) for path in (*self._outputs, *self._output_folders)]
+        self._neighbours: list[str] = []
+
+    def problems(self) -> Iterator[Problem]:
+        for pattern in self._patterns:
+            globs = Globs([pattern], at_any_depth=True)
+            if not any(globs.match(name) or tidy(pattern).startswith(name + "/") for name in self._skipped):
+                yield UNUSED_EXCLUDE(f"the pattern {pattern} of the files to leave out matches nothing")
+        packed = {file.path for file in self._tree.files.values()} if self._neighbours else set()
+        lost = [path for path in self._neighbours if path not in packed]
+        if lost:
+            more = f", like {len(lost) - 1} more beside it" if len(lost) > 1 else ""
+            name = os.path.relpath(lost[0], os.path.realpath(self._tree.root))
+            yield LEFT_OUT(f"{name} lies in the folder of the output and is not packed{more}", name)
 
     def walk_root(self, folder: str, prefix: str) -> None:
         self._walk(prefix, (os.path.realpath(folder),))
@@ -70,12 +105,17 @@ class _Scanner:
         """
         kept = []
         for base in sorted(os.listdir(ancestors[-1])):
-            if not (base in _VERSION_CONTROL or is_desktop_litter(base) or TEMPORARY_NAME.fullmatch(base)):
+            if base in _VERSION_CONTROL or is_desktop_litter(base) or TEMPORARY_NAME.fullmatch(base):
+                self._skipped.append(prefix + base)
+            else:
                 kept.append(self._visit(prefix + base, os.path.join(ancestors[-1], base), ancestors))
-        return any(kept) if kept else ancestors[-1] not in self._output_folders
+        return any(kept) if kept else ancestors[-1] not in self._output_parents
 
     def _visit(self, name: str, path: str, ancestors: tuple[str, ...]) -> bool:
         if path in self._outputs or self._excluded.match(name):
+            self._skipped.append(name)
+            return False
+        if len(ancestors) > 1 and ancestors[-1] in self._output_folders and not self._takes_neighbour(name, path):
             return False
         _check_name(name, path)
         status = os.lstat(path)
@@ -92,10 +132,24 @@ class _Scanner:
             return False
         return True
 
+    def _takes_neighbour(self, name: str, path: str) -> bool:
+        """Of a file or folder beside the output. An earlier release is never packed."""
+        is_release = name.lower().endswith(_RELEASED)
+        if is_release or not self._with_neighbours:
+            self._skipped.append(name)
+            self._neighbours += [] if is_release or path in self._output_parents else [path]
+            return False
+        return True
+
     def _add_file(self, name: str, path: str, status: os.stat_result) -> None:
         if not stat.S_ISREG(status.st_mode):
             raise UsageError("a device, socket or pipe cannot be packed", "Remove it, or leave it out with exclude.", path=path)
         self._tree.add(name, SourceFile(path, status))
+
+
+def _is_for_output(folder: str) -> bool:
+    """`folder` is relative to `src`."""
+    return folder.partition(os.sep)[0].lower() not in (os.curdir, os.pardir, *_PART_FOLDERS)
 
 
 def _follow(link: str, ancestors: tuple[str, ...]) -> str:

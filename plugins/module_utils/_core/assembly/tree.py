@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from ..errors import SourceChanged, UsageError
+from ..rules.rule import Problem
 from ..streams.source import FileSource, read_chunks, stamp
 from ..zip.globs import Globs
 from ..zip.names import folders_of, tidy
@@ -49,6 +50,7 @@ class SourceTree:
         self.files: dict[str, SourceFile] = {}
         self.directories: set[str] = set()
         self.renamed: dict[str, str] = {}
+        self.problems: list[Problem] = []  # of the scan
 
     def chunks(self, name: str) -> Iterator[bytes]:
         return self.files[name].chunks()

@@ -11,6 +11,7 @@ from ..package.descriptors import ENCRYPTED_SUFFIX
 from ..package.package import Package
 from ..package.signature_names import is_signature
 from ..package.survey import Survey
+from . import source  # noqa: F401  (declares its rules for `ignore`)
 from .rule import NO_CLAUSE, SHALL, WARNING, Level, Problem, Rule, clause
 
 PRIVATE_KEY = Rule(
