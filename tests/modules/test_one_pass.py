@@ -70,6 +70,14 @@ def test_a_tree_with_third_parties_signatures_and_external_artifacts(pki, layout
     assert_both_ways_agree({**pki.rsa.signing, **style}, external_artifacts=external)
 
 
+def test_nothing_is_written_into_an_unpacked_chart(pki):
+    chart = {"Files/web/Chart.yaml": "apiVersion: v2\nname: web\nversion: 1.0.0\n", "Files/web/templates/a.yaml": "kind: Service\n"}
+    trees.write({**trees.tree(), **chart})
+    package = assert_both_ways_agree(pki.rsa.signing)["dest"]
+    assert {name for name in zips.members(package) if name.startswith("Files/web/")} == chart.keys()
+    assert run("verify", path=package, **pki.trust)["trusted"]
+
+
 def test_a_bad_signature_of_a_third_party_stops_it(pki):
     trees.write({**trees.tree(), "Scripts/install.sh.sig.cms": judges.openssl_sign("other", pki.foreign)})
     assert "signature.invalid" in rules(fail("build", src="src", dest="out/main.csar", sign=pki.ec.signing), "error")

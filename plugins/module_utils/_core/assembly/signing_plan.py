@@ -17,6 +17,7 @@ from ..errors import ArchiveError, UsageError
 from ..formats import tosca_meta
 from ..formats.manifest import Digest, Entry, Pair, is_uri, why_unwritable
 from ..formats.tosca_meta import ToscaMeta
+from ..package.chart_folders import ChartFolders
 from ..package.contents import Contents, Overlay
 from ..package.evidence import listed_digest
 from ..package.package import Package
@@ -103,8 +104,9 @@ class SigningPlan:
         # The two naming schemes must not mix, and a third party's names are not ours to change.
         short = any(naming_scheme(signature.path, signature.covers) == STEM_ONLY for signature in self.kept)
         wanted: dict[str, str] = {}
+        charts = ChartFolders(package.contents)  # Helm would take a signature for a part of the chart
         for name in signatures.index.artifacts:
-            if name not in signed and self._stays(name, package):
+            if name not in signed and self._stays(name, package) and not charts.holding(name):
                 path = (without_extension(name) if short else name) + SIGNATURE_SUFFIX
                 if path in wanted or self._stays(path, package):
                     raise UsageError(
