@@ -108,6 +108,13 @@ options:
     type: list
     elements: path
     version_added: 1.1.0
+  update_checksums:
+    description:
+      - Write each image's real checksum into the packed copy of its descriptor, in the algorithm that the descriptor names.
+      - Only those values change. The descriptor in O(src) stays as it is, and may hold any placeholder.
+    type: bool
+    default: false
+    version_added: 1.1.0
   digest:
     description: The manifest's hash algorithm.
     type: str
@@ -296,6 +303,7 @@ ARGUMENT_SPEC: Spec = {
     "files": {**_RECORDS, "options": {"src": {"type": "path", "required": True}, "dest": _NEEDED}},
     "exclude": STRINGS,
     "output_folders": PATHS,
+    "update_checksums": {"type": "bool", "default": False},
     "digest": {"type": "str", "default": "sha-256", "choices": ["sha-256", "sha-512"]},
     "compression": {"type": "str", "default": "auto", "choices": ["auto", "store", "deflate", "fast"]},
     "non_mano_artifact_sets": {"type": "dict"},

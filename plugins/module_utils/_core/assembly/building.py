@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 from ..errors import ArchiveError, FormatError, UsageError
@@ -26,9 +26,10 @@ from ..streams.source import CHUNK
 from ..zip.deflate import Compression
 from .diff import package_diff
 from .draft import Draft
+from .image_checksums import Image, ImageChecksums, claimed_in, placeholder
 from .metadata import current_date
 from .output import WOULD_WRITE, keep_output, previous_output, replace_output
-from .packing import Packer
+from .packing import Packer, survey_file
 from .pipeline import Pipeline
 from .reuse import ReusingPacker
 from .sealing import SealedFile, matches_state, save_state
@@ -69,10 +70,21 @@ class Build:
         self._dest = dest
         self._request = request = draft.request
         self._compression = Compression(request.compression)
-        placeholder = new_hash(request.digest).digest()
-        self._planned = draft.package(draft.render(lambda _name: placeholder, current_date()))
+        self._planned = self._plan()
+        self._checksums = ImageChecksums(draft.tree, self._planned) if request.update_checksums else None
+        self._declare(placeholder)
         self._problems = [*draft.tree.problems, *draft.problems, *map(draft.placed, judge.check_structure(self._planned, request.nfvo))]
         self._findings = self._refuse_errors(self._problems)
+
+    def _plan(self) -> Package:
+        unknown = new_hash(self._request.digest).digest()
+        return self.draft.package(self.draft.render(lambda _name: unknown, current_date()))
+
+    def _declare(self, hex_of: Callable[[Image], str]) -> None:
+        """With `update_checksums`, give the packed descriptors these checksums."""
+        if self._checksums is not None:
+            self._checksums.write(hex_of)
+            self._planned = self._plan()
 
     def absent_paths(self) -> Iterator[str]:
         """Where the descriptors expect a file that the package lacks."""
@@ -123,6 +135,8 @@ class Build:
     def _find_current(self, previous: Delivery, order: SigningOrder | None, *, inside: bool = False) -> tuple[_Attempt, str] | None:
         """Write against the old output, and return its checksum if nothing differs. `inside` looks past a wrapper."""
         try:
+            claimed = claimed_in(previous.package) if self._checksums else placeholder
+            self._declare(claimed)
             if not self._passes_a_glance(previous):
                 return None
             survey = self._new_survey()
@@ -138,6 +152,8 @@ class Build:
             if order is not None:
                 raise
             return None  # this tree cannot be signed as the old output was
+        if any(claimed(image) != _hex(image, survey) for image in (self._checksums.images if self._checksums else ())):
+            return None
         return (attempt, checksum) if matches_state(self._dest, self.draft.tree, survey, self._request.digest) else None
 
     def _passes_a_glance(self, previous: Delivery) -> bool:
@@ -160,6 +176,13 @@ class Build:
         survey, tree = self._new_survey(), self.draft.tree
         fresh = Packer(survey, self._compression, os.path.dirname(output))
         with ReusingPacker(survey, self._compression, reused.archive) if reused else fresh as packer:
+            if self._checksums is not None and reused is None:  # the descriptors are written before the images
+                for name in {image.member for image in self._checksums.images}:
+                    if tree.files[name].size > CHUNK and not options.check_mode:
+                        packer.prepare(name, tree.files[name])
+                    else:
+                        survey_file(name, tree.files[name], survey)
+                self._declare(lambda image: _hex(image, survey))
             attempt = self._attempt(packer, survey, reused, order)
             if options.check_mode:
                 attempt.pipeline.seal()
@@ -193,6 +216,10 @@ class Build:
 
     def _refuse_signing_errors(self, problems: list[Problem]) -> list[Finding]:
         return Strictness(self._request.ignore).refuse_errors(problems, self.draft.kind, f"{self._dest} was not signed")
+
+
+def _hex(image: Image, survey: Survey) -> str:
+    return (survey.digest(image.hashed, image.algorithm) or b"").hex()
 
 
 def _check_third_parties(planned: Package, survey: Survey) -> list[Problem]:

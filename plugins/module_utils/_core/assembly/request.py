@@ -23,6 +23,7 @@ class BuildRequest(NamedTuple):
     files: list[dict[str, Any]] | None
     exclude: list[str] | None
     output_folders: list[str] | None
+    update_checksums: bool
     digest: str
     compression: str
     non_mano_artifact_sets: dict[str, Any] | None

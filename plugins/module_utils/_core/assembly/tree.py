@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 from ..errors import SourceChanged, UsageError
 from ..rules.rule import Problem
-from ..streams.source import FileSource, read_chunks, stamp
+from ..streams.source import FileSource, Source, read_chunks, stamp
 from ..zip.globs import Globs
 from ..zip.names import folders_of, tidy
 
@@ -25,7 +25,7 @@ class SourceFile:
         self.stamp = stamp(status)
 
     @contextmanager
-    def open(self) -> Iterator[FileSource]:
+    def open(self) -> Iterator[Source]:
         """What is read inside is the file as the scan saw it, or the build fails."""
         with FileSource(self.path) as source:
             if source.stamp != self.stamp:

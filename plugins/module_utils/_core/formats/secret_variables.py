@@ -42,7 +42,7 @@ def clear_secrets(data: bytes) -> list[str]:
     text = decode(data).text
     with suppress(yaml.YAMLError, RecursionError):
         documents = list(yaml.compose_all(text, yaml.SafeLoader))
-        if all(document.id != "scalar" for document in documents):
+        if not any(isinstance(document, yaml.ScalarNode) for document in documents):
             return sorted({name for document in documents for name in _in_yaml(document, set())})
     return sorted(set(_in_text(text)))
 
