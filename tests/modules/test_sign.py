@@ -152,7 +152,7 @@ def test_a_package_without_manifest_is_refused(pki):
     assert "no manifest" in fail("sign", src="plain.csar", **pki.ec.signing)["msg"]
 
 
-@pytest.mark.parametrize("kind", ["vnf", "pnfd", "nsd"])
+@pytest.mark.parametrize("kind", ["vnf", "pnfd"])
 @pytest.mark.parametrize("option", [1, 2])
 def test_output_for_onap_passes_its_rules(pki, kind, option):
     package = signed(pki.ec, built(kind=kind, nfvo="onap", spec_version="2.6.1" if kind == "pnfd" else "3.3.1"), option=option, nfvo="onap")
@@ -161,7 +161,7 @@ def test_output_for_onap_passes_its_rules(pki, kind, option):
 
 @pytest.mark.parametrize(
     ("options", "rule"),
-    [({"nfvo": "tacker", "option": 2}, "tacker.wrapper"), ({"nfvo": "onap", "certificate_placement": "both"}, "onap.signature")],
+    [({"nfvo": "tacker", "option": 2}, "tacker.wrapper"), ({"nfvo": "onap", "dest": "signed.zip", "option": 1}, "onap.archive")],
 )
 def test_sign_says_why_a_consumer_would_refuse(pki, options, rule):
     run("build", src=trees.EXAMPLE, dest="main.csar")

@@ -20,6 +20,7 @@ from ..formats.tosca_meta import ToscaMeta
 from ..package.chart_folders import ChartFolders
 from ..package.contents import Contents, Overlay
 from ..package.evidence import listed_digest
+from ..package.kinds import ASD
 from ..package.package import Package
 from ..package.signature_names import SIGNATURE_SUFFIX, STEM_ONLY, naming_scheme, without_extension
 from ..package.signatures import Signatures
@@ -130,6 +131,9 @@ class SigningPlan:
         manifest = copy(package.manifest)
         manifest.entries = list(_listing(entries, digests))
         del entries, digests
+        has_old_key = package.meta is not None and package.meta.find(tosca_meta.DEPRECATED_TWINS[tosca_meta.MANIFEST])
+        if self._signatory.nfvo == "onap" and package.kind is ASD and not has_old_key:
+            manifest.entries.append(Entry(manifest_path))  # SDC would take the manifest for an unlisted file
         text = manifest.render()
         block = self._previous.manifest.signature if self._previous is not None else None
         old = block.armored + b"\n" if block is not None else None
