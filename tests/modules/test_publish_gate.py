@@ -1,13 +1,16 @@
 """csar_publish with `verify` sends only what it has judged, and fills the placeholders of `name`."""
 
+import fcntl
 import os
+import random
 from pathlib import Path
 
 import pytest
 
 from plugins.module_utils._core.destinations.naming import safe_part
 from plugins.module_utils._core.operations.verify import Verifier
-from tests.support import trees, zips
+from plugins.module_utils._core.streams.source import FileSource
+from tests.support import judges, trees, zips
 from tests.support.modules import attempt, fail, rules, run
 from tests.support.packages import built, signed
 
@@ -79,6 +82,35 @@ def test_a_file_swapped_after_the_verdict_is_not_sent(pki, monkeypatch, how):
     monkeypatch.setattr(Verifier, "examine", examine_then_swap)
     assert "changed while it was read" in fail("publish", src="main.csar", dest="published", verify=pki.trust)["msg"]
     assert not Path("published/main.csar").exists()
+
+
+IMAGES = {name: random.Random(name).randbytes(size) for name, size in (("a.img", 2_200_000), ("b.img", 5_000_000), ("c.img", 3_100_000))}
+
+
+@pytest.mark.parametrize("option", [1, 2])
+def test_a_package_with_several_images_is_copied_whole(pki, option):
+    package = Path(signed(pki.ec, built(IMAGES), option=option))
+    assert [run("publish", src=package, dest="published", verify=pki.trust)["changed"] for _run in range(2)] == [True, False]
+    assert Path("published", package.name).read_bytes() == package.read_bytes()
+    judges.call("sha256sum", "-c", f"{package.name}.sha256", cwd="published")
+
+
+def test_one_reading_serves_the_verdict_the_checksum_and_the_copy(pki, monkeypatch):
+    package = signed(pki.ec, built({"b.img": IMAGES["b.img"]}))
+    sizes, read = [], FileSource.read
+    monkeypatch.setattr(FileSource, "read", lambda self, at, size: sizes.append(size * (self.path == package)) or read(self, at, size))
+    run("publish", src=package, dest="published", verify=pki.trust)
+    assert 1 <= sum(sizes) / os.path.getsize(package) < 1.1
+
+
+def test_a_file_system_that_shares_blocks_is_not_written_to(pki, monkeypatch):
+    packages = [signed(signer, built(dest=name)) for signer, name in ((pki.ec, "good.csar"), (pki.foreign, "bad.csar"))]
+    monkeypatch.setattr(fcntl, "ioctl", lambda output, _request, source: os.write(output, os.pread(source, 1 << 20, 0)))
+    monkeypatch.setattr("plugins.module_utils._core.destinations.directory.FileSink", None)
+    run("publish", src=packages[0], dest="published", verify=pki.trust)
+    fail("publish", src=packages[1], dest="published", verify=pki.trust)
+    assert trees.read("published").keys() == {"good.csar", "good.csar.sha256"}
+    assert Path("published/good.csar").read_bytes() == Path("good.csar").read_bytes()
 
 
 def test_a_conflict_keeps_the_verdict_and_advises_placeholders(pki):

@@ -6,16 +6,17 @@ import os
 from contextlib import AbstractContextManager, closing, nullcontext
 from pathlib import Path
 
-from ..errors import SourceChanged, UsageError
-from ..streams.atomic import WriteOptions, clear_leftovers, exclusive, replacing, resolve_destination, write_if_different
-from ..streams.digests import checksum
-from ..streams.sinks import FileSink
+from ..errors import UsageError
+from ..streams.atomic import WriteOptions, clear_leftovers, created, exclusive, replacing, resolve_destination, write_if_different
+from ..streams.sinks import FileSink, MatchingSink, Sink
 from ..streams.source import FileSource
 from .destination import CHECKSUM_SUFFIX, Publication, conflict
 from .parcel import Parcel
 
 
 class Directory:
+    """One name in a folder."""
+
     def __init__(self, folder: str, name: str, options: WriteOptions) -> None:
         if os.path.exists(folder) and not os.path.isdir(folder):
             raise UsageError("dest is not a directory", "Name the folder to publish into.", path=folder)
@@ -32,30 +33,27 @@ class Directory:
 
     def publish(self, parcel: Parcel, *, replace: bool) -> Publication:
         path, options = resolve_destination(self._path), self._options
-        if not options.check_mode:
-            os.makedirs(self._folder, exist_ok=True)
-        with self._locked():
+        with nullcontext() if options.check_mode else created(self._folder), self._locked():
             existed = os.path.exists(path)
             if existed and _holds(path, parcel):
                 changed = options.set_attributes(path)
                 if not options.check_mode:
                     clear_leftovers(path)
             elif existed and not replace:
+                parcel.admit()
                 raise conflict(path)
             else:
-                parcel.ensure_intact()
+                self._copy(parcel, path)
                 changed = True
-                if not options.check_mode:
-                    self._copy(parcel, path)
             changed |= write_if_different(self._path + CHECKSUM_SUFFIX, parcel.checksum_file(self._name), options)
         return self._publication(changed=changed, existed=existed)
 
     def _copy(self, parcel: Parcel, path: str) -> None:
-        with replacing(path, self._options) as output, closing(FileSink(output)) as sink:
-            for chunk in parcel.chunks():
-                sink.write(chunk)
-            if sink.finish().hex() != parcel.checksum():
-                raise SourceChanged(parcel.source.path)
+        """The copy is private and has no name of its own until the package has passed."""
+        with nullcontext() if self._options.check_mode else replacing(path, self._options) as output:
+            sink = Sink() if output is None or parcel.source.share_blocks_with(output) else FileSink(output)
+            with closing(sink):
+                parcel.read_into(sink, intact=True)
 
     def withdraw(self) -> Publication:
         with self._locked():
@@ -67,4 +65,8 @@ class Directory:
 
 def _holds(path: str, parcel: Parcel) -> bool:
     with FileSource(path) as published:
-        return published.size == parcel.size and checksum(published) == parcel.checksum()
+        if published.size != parcel.size:
+            return False
+        with closing(MatchingSink(published)) as sink:
+            parcel.read_into(sink)
+        return sink.matches

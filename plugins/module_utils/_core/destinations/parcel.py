@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import closing
 from functools import cached_property
-from typing import NamedTuple
+from typing import Protocol
 
-from ..errors import Refused, UsageError
+from ..errors import Refused, SourceChanged, UsageError
 from ..package.evidence import gather
 from ..package.opening import Delivery, open_delivery
 from ..rules import consumers, judge
@@ -14,36 +15,65 @@ from ..rules.findings import Strictness, summarise
 from ..rules.rule import ERROR, Problem
 from ..streams.digests import SHA256, checksum
 from ..streams.limits import Limits
+from ..streams.sinks import Sink
 from ..streams.source import FileSource, read_chunks
+from ..streams.tap import Tap
 
 
-class Clearance(NamedTuple):
-    """What the gate learned of a package that it let through."""
+class Gatekeeper(Protocol):
+    """Judges a package before it leaves. Both calls raise to refuse it."""
 
-    delivery: Delivery
-    checksum: str
+    def examine(self, source: FileSource) -> Delivery: ...
+
+    def decide(self, checksum: str) -> None: ...
 
 
 class Parcel:
-    """An open package file on its way to a destination."""
+    """An open package file on its way to a destination. None of its bytes are to be had before the gate has passed it."""
 
-    def __init__(self, source: FileSource, limits: Limits) -> None:
+    def __init__(self, source: FileSource, limits: Limits, gate: Gatekeeper | None = None, checksum: str | None = None) -> None:
+        """`checksum` is the SHA-256 that the file must have."""
         self.source = source
         self.size = source.size
         self._limits = limits
+        self._gate = gate  # until it has passed the package
+        self._expected = checksum and checksum.lower().removeprefix("sha256:")
         self._checksums: dict[str, str] = {}
         self._intact = False
-
-    def take(self, clearance: Clearance) -> None:
-        self.delivery, self._checksums[SHA256] = clearance
-        self._intact = True
 
     @cached_property
     def delivery(self) -> Delivery:
         return open_delivery(self.source, self._limits)
 
+    def admit(self) -> None:
+        """Raise unless the package passes the gate and has the checksum that was given."""
+        if SHA256 not in self._checksums and (self._gate is not None or self._expected is not None):
+            self.checksum()
+
+    def read_into(self, sink: Sink, *, intact: bool = False) -> None:
+        """One pass gives the sink every byte, and serves the checksum, the gate and, with `intact`, `ensure_intact`.
+
+        The caller must keep what the sink got to itself until this returns.
+        """
+        with Tap(self.source, sink) as tap:
+            if self._gate is not None:
+                self.delivery = self._gate.examine(self.source)
+            elif intact:
+                self.ensure_intact()
+            actual = tap.finish()
+        if self._gate is not None:
+            self._gate.decide(actual)
+            self._gate, self._intact = None, True
+        if self._expected not in (None, actual):
+            raise UsageError(f"the SHA-256 is {actual}, not the checksum given", "Verify the file again.", path=self.source.path)
+        if self._checksums.setdefault(SHA256, actual) != actual:
+            raise SourceChanged(self.source.path)
+
     def checksum(self, algorithm: str = SHA256) -> str:
-        if algorithm not in self._checksums:
+        if algorithm not in self._checksums and algorithm == SHA256:
+            with closing(Sink()) as nowhere:
+                self.read_into(nowhere)
+        elif algorithm not in self._checksums:
             self._checksums[algorithm] = checksum(self.source, algorithm)
         return self._checksums[algorithm]
 
@@ -51,12 +81,9 @@ class Parcel:
         """As `sha256sum -c` reads it."""
         return f"{self.checksum()}  {name}\n".encode()
 
-    def ensure_checksum(self, expected: str | None) -> None:
-        if expected is not None and expected.lower().removeprefix("sha256:") != self.checksum():
-            raise UsageError(f"the SHA-256 is {self.checksum()}, not the checksum given", "Verify the file again.", path=self.source.path)
-
     def chunks(self) -> Iterator[bytes]:
         """The last chunk is held back until the file has proved unchanged, so no destination gets a whole but altered copy."""
+        self.admit()
         sent = 0
         for chunk in read_chunks(self.source):
             sent += len(chunk)

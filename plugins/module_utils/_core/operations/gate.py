@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from ..destinations.parcel import Clearance
 from ..errors import Refused
 from ..grouping import grouped
+from ..package.opening import Delivery
 from ..streams.source import FileSource
 from .trust_options import TrustOptions
-from .verify import CheckOptions, Verifier, fails
+from .verify import NO_VERDICT, CheckOptions, Verifier, fails
 
 
 class Gate:
@@ -23,11 +23,18 @@ class Gate:
         self._require_trusted = policy["require_trusted"]
         self.verdict: dict[str, Any] | None = None
 
-    def clear(self, source: FileSource) -> Clearance:
-        verdict, delivery, _evidence = self._verifier.examine(source, with_checksum=True)
-        self.verdict = verdict
+    def examine(self, source: FileSource) -> Delivery:
+        self.verdict, delivery, _evidence = self._verifier.examine(source)
+        if delivery is None:
+            raise _refusal(self.verdict)
+        return delivery
+
+    def decide(self, checksum: str) -> None:
+        self.verdict = verdict = {**(self.verdict or NO_VERDICT), "checksum": checksum}
         lacks_trust = self._require_trusted and not verdict["trusted"]
-        if delivery is None or fails(verdict, self._fail_on) or lacks_trust or not verdict["intact"]:
-            lines = [*verdict["summary"], "It was not published."]
-            raise Refused("\n".join(lines), {"findings": verdict["findings"], "verification": verdict})
-        return Clearance(delivery, verdict["checksum"])
+        if fails(verdict, self._fail_on) or lacks_trust or not verdict["intact"]:
+            raise _refusal(verdict)
+
+
+def _refusal(verdict: dict[str, Any]) -> Refused:
+    return Refused("\n".join([*verdict["summary"], "It was not published."]), {"findings": verdict["findings"], "verification": verdict})

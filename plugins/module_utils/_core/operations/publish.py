@@ -33,10 +33,10 @@ def publish(
             parcel = None
             if request.src and (present or has_placeholders(request.name) or (api in APIS and not request.descriptor_id)):
                 stack.enter_context(naming_the_package(request.src))
-                parcel = Parcel(stack.enter_context(FileSource(request.src)), Limits.overriding(request.limits))
-                if gate is not None:
-                    parcel.take(gate.clear(parcel.source))
-                parcel.ensure_checksum(request.checksum)
+                source = stack.enter_context(FileSource(request.src))
+                parcel = Parcel(source, Limits.overriding(gate.limits if gate else request.limits), gate, request.checksum)
+                if api != "directory":  # a directory has the package judged while it copies it
+                    parcel.admit()
             destination = _destination(api, _named(request, parcel), parcel, connection, auth, options)
             published = parcel if present else None
             outcome = destination.publish(published, replace=request.on_conflict == "replace") if published else destination.withdraw()
@@ -61,7 +61,11 @@ def _named(request: PublishRequest, parcel: Parcel | None) -> PublishRequest:
         return request
     if parcel is None:
         raise UsageError("name holds a placeholder, but there is no package to fill it from", "Set src, or write the name out.")
-    return request._replace(name=fill_placeholders(request.name, parcel.delivery.package))
+    try:
+        return request._replace(name=fill_placeholders(request.name, parcel.delivery.package))
+    except CsarError:
+        parcel.admit()  # the gate's verdict says more
+        raise
 
 
 def _destination(

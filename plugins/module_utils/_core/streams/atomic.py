@@ -26,6 +26,8 @@ PRIVATE = 0o600
 
 @dataclass(frozen=True)
 class WriteOptions:
+    """What a task says of any file that it writes."""
+
     check_mode: bool = False
     diff: bool = False
     # Sets the task's mode, owner and group on a path, and says whether that changed anything.
@@ -160,6 +162,23 @@ def staging_folder(path: str) -> Iterator[str]:
     finally:
         shutil.rmtree(temporary, ignore_errors=True)
         os.close(descriptor)
+
+
+@contextmanager
+def created(folder: str) -> Iterator[None]:
+    """Make a folder and its parents, and take them away again on an error."""
+    made, path = [], folder
+    while not os.path.exists(path):
+        made.append(path)
+        path = os.path.dirname(path)
+    os.makedirs(folder, exist_ok=True)
+    try:
+        yield
+    except BaseException:
+        for path in made:
+            with suppress(OSError):  # another run has put something there
+                os.rmdir(path)
+        raise
 
 
 @contextmanager

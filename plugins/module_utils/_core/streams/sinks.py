@@ -103,6 +103,19 @@ class ComparingSink(Sink):
         return digest
 
 
+class MatchingSink(Sink):
+    """Notes whether another file of the same size holds the same bytes, and hashes them all either way."""
+
+    def __init__(self, other: Source) -> None:
+        super().__init__()
+        self._other = other
+        self.matches = True
+
+    def _deliver(self, chunk: bytes, offset: int) -> None:
+        super()._deliver(chunk, offset)
+        self.matches = self.matches and self._other.read(offset, len(chunk)) == chunk
+
+
 class FileSink(Sink):
     """Writes to an open file, and keeps the disk busy meanwhile so that the last sync is short."""
 

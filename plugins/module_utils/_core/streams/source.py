@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+import fcntl
 import os
 import stat
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Protocol
 
 from ..errors import DamagedArchive, SourceChanged, UsageError
 
 CHUNK = 1 << 20
+_FICLONE = 0x40049409  # of Linux; another system refuses it
 
 
 class Source(Protocol):
+    """Bytes of a known size."""
+
     size: int
 
     def read(self, offset: int, size: int) -> bytes:
@@ -36,6 +40,10 @@ def stamp(status: os.stat_result) -> tuple[int, ...]:
 
 
 class FileSource:
+    """A regular file, held open. `listener` hears of each read, on the thread that made it."""
+
+    listener: Callable[[int, bytes], None] | None = None
+
     def __init__(self, path: str) -> None:
         self.path = path
         self._descriptor = os.open(path, os.O_RDONLY | os.O_NONBLOCK)  # opening a FIFO must not hang
@@ -57,7 +65,17 @@ class FileSource:
                 data += more
         except OSError as error:
             raise OSError(error.errno, error.strerror, self.path) from error
+        if self.listener is not None:
+            self.listener(offset, data)
         return data
+
+    def share_blocks_with(self, descriptor: int) -> bool:
+        """Make an empty file a copy of this one without moving a byte, as XFS and Btrfs can."""
+        try:
+            fcntl.ioctl(descriptor, _FICLONE, self._descriptor)
+        except OSError:
+            return False
+        return True
 
     def ensure_unchanged(self) -> None:
         if stamp(os.fstat(self._descriptor)) != self.stamp:
@@ -95,6 +113,8 @@ class Window:
 
 
 class BytesSource:
+    """Bytes that are in memory already."""
+
     def __init__(self, data: bytes) -> None:
         self._data = data
         self.size = len(data)
