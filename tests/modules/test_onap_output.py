@@ -124,3 +124,20 @@ def test_an_asd_that_was_not_built_for_onap_is_signed_for_it(pki):
     assert findings(package) == []
     assert run("verify", path=package, nfvo="onap", **pki.trust)["trusted"]
     assert not run("sign", src=package, nfvo="onap", **pki.ec.signing)["changed"]
+
+
+@pytest.mark.parametrize("kind", ["vnf", "pnfd", "asd"])
+@pytest.mark.parametrize(("option", "dest"), [(1, "main.csar"), (2, "main.zip")])
+def test_a_build_that_signs_is_taken_too(pki, kind, option, dest):
+    package = built(kind=kind, dest=dest, nfvo="onap", sign={**pki.ec.signing, "option": option})
+    assert findings(package) == []
+    assert run("verify", path=package, nfvo="onap", **pki.trust)["trusted"]
+
+
+def test_a_build_that_signs_says_why_sdc_would_refuse_the_signature(pki):
+    def refused(files, dest, **sign):
+        return errors_of(fail("build", src=trees.write({**trees.tree(), **files}), dest=dest, nfvo="onap", sign=sign))
+
+    assert_says(refused({}, "main.zip", option=2, **pki.issue("Alone", None).signing), "onap.signature", "self-signed")
+    stale = {"fw.bin": "firmware", "fw.cms": judges.openssl_sign("older firmware", pki.ec)}
+    assert_says(refused(stale, "main.csar", **pki.ec.signing), "onap.signature", "does not match the artifact")
