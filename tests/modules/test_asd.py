@@ -41,3 +41,14 @@ def test_another_entry_definition_type_is_found():
     package = built(kind="asd")
     zips.edit(package, {"main.mf": zips.members(package)["main.mf"].replace(b"type: asd", b"type: app")})
     assert rules(unsigned_verdict(package, strict=True), "error") == {"metadata.value"}
+
+
+def test_an_asd_with_the_metadata_of_a_vnf_is_packed_as_one():
+    metadata = dict.fromkeys(("vnf_provider_id", "vnf_product_name", "vnf_package_version"), "x")
+    source = trees.write(trees.tree("asd"))
+    result = run("build", src=source, dest="app.csar", metadata=metadata, spec_version="2.6.1")
+    assert (result["kind"], rules(result, "warning")) == ("vnf", {"metadata.mismatch"})
+
+
+def test_a_descriptor_at_the_root_gets_tosca_meta():
+    assert facts(built(kind="asd", layout="root_yaml"))["layout"] == "tosca_metadata"

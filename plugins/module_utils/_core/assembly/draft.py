@@ -104,7 +104,9 @@ class Draft:
         if identity is None and descriptors.errors:
             raise descriptors.errors[0]
         names = [*(request.metadata or ()), *(pair.name for pair in existing.manifest.metadata)]
-        kind = KINDS.get(request.kind) or (KINDS[identity.kind] if identity else kind_by_names(names))
+        by_descriptor = KINDS[identity.kind] if identity else None
+        is_etsi = by_descriptor is not None and by_descriptor.is_etsi  # else the metadata may present it as one of ETSI's kinds
+        kind = KINDS.get(request.kind) or (by_descriptor if is_etsi else kind_by_names(names) or by_descriptor)
         if kind is None and yang.is_osm_catalog(descriptors.documents.get(entry)):
             raise UsageError("the descriptor is in OSM's former catalog format", "Translate it to SOL006.", path=entry)
         if kind is None:

@@ -98,6 +98,7 @@ def _choose(found: list[Sol006], claimed: Identity | None) -> Sol006:
         found = [each for each, agreement in zip(found, agreements) if agreement == best]
     nested = {identifier for each in found for identifier in leaves(each.node, "nested-nsd-id")}
     tops = [each for each in found if scalar(each.node["id"]) not in nested] or found
+    tops = [each for each in tops if len(each.node) > 1] or tops  # an id alone only gives references a target
     if len(tops) > 1:
         raise FormatError(
             f"the file holds {len(tops)} {_LISTS[tops[0].kind]} entries, so the package's identity is unclear",

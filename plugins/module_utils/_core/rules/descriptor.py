@@ -27,7 +27,7 @@ EMPTY = Rule(
     "descriptor.empty",
     SHALL,
     clause("4.3.1"),
-    "The main descriptor describes nothing. An error if the file is blank.",
+    "The main descriptor describes nothing. A build refuses a blank file.",
     "Write the descriptor; for a YANG one, name its file as yang_definitions under metadata.",
 )
 NOT_TOSCA = Rule(
@@ -92,7 +92,9 @@ IMAGE_UNCHECKED = Rule(
 
 # Not every orchestrator runs an operation's script, and some bring their own.
 _SCRIPT_MISSING = variant(FILE_MISSING, level=SHALL, stops_build=False)
+_HEADINGS_ONLY = variant(EMPTY, stops_build=False)
 _IN_REGISTRY = "The package's signature does not cover the image; name it by its digest, or put its archive in the package."
+_PINNED = "Its digest pins the image. The cluster must reach that registry."
 _HEADINGS = {"tosca_definitions_version", "metadata", "description"}
 
 
@@ -121,9 +123,9 @@ def _check_entry(package: Package, entry: str) -> Iterator[Problem]:
     document = mapping(descriptors.documents[entry])
     has_content = any(value and key not in _HEADINGS for each in descriptors.documents.values() for key, value in mapping(each).items())
     if not document and not has_content:
-        yield EMPTY("the main descriptor is blank", entry, level=ERROR)
+        yield EMPTY("the main descriptor is blank", entry)
     elif not has_content and descriptors.yang is None:
-        yield EMPTY("the main descriptor has headings, but no topology, types, imports or yang_definitions", entry)
+        yield _HEADINGS_ONLY("the main descriptor has headings, but no topology, types, imports or yang_definitions", entry)
     elif descriptors.is_bare_sol006:
         yield BARE_SOL006("the main file is a SOL006 descriptor, where the specification has a TOSCA file", entry)
     elif not document.get("tosca_definitions_version"):
@@ -135,7 +137,7 @@ def _check_reference(package: Package, reference: Reference, missing: Rule) -> I
         return
     if reference.in_registry:
         message = f"the image {reference.target} lies in a registry and was not opened"
-        yield REMOTE_REFERENCE(message, reference.origin, hint=_IN_REGISTRY)
+        yield REMOTE_REFERENCE(message, reference.origin, hint=_PINNED if "@" in reference.target else _IN_REGISTRY)
     elif is_remote(reference):
         yield REMOTE_REFERENCE(f"{reference.target} lies outside the package and was not opened", reference.origin)
     elif not is_present(package.contents, reference):

@@ -7,9 +7,9 @@ from collections.abc import Iterator, Mapping
 from functools import cache
 
 from ..formats import dates
-from ..formats.descriptor import Value
+from ..formats.descriptor import Identity, Value
 from ..formats.manifest import Pair
-from ..package.kinds import PNFD, VERSIONS_NAME, Kind, edition_for, is_version, split_list, version_number
+from ..package.kinds import KINDS, PNFD, VERSIONS_NAME, Kind, edition_for, is_version, split_list, version_number
 from ..package.package import Package
 from ..text import unquote
 from .manifest import DIALECT
@@ -63,6 +63,7 @@ INHERITED_DATE = Rule(
 )
 
 _NAME_BETWEEN_EDITIONS = variant(UNKNOWN_NAME, stops_build=False)
+_MISMATCH_IN_DIALECT = variant(MISMATCH, stops_build=False)
 _ZONE = variant(DATE, stops_build=False)
 _ZONE_MINUTES = re.compile(r".*[+-]\d\d:[6-9]\d")
 _WITHOUT_SECONDS = re.compile(r"(.{10}[Tt]\d\d:\d\d)([Zz+-].*)")
@@ -106,12 +107,19 @@ def _check(package: Package) -> Iterator[Problem]:
         if not seen.get(name):
             yield MISSING(f"{name} is required in a {kind.title} of edition {edition.version}", path)
     identity = package.descriptors.identity
-    if identity is not None and identity.kind != kind.name:
-        yield MISMATCH(f"the metadata is that of a {kind.title}, but the descriptor is of the kind {identity.kind}", path)
-    elif identity is not None:
-        described = {name: identity.fields.get(field) for name, field in kind.descriptor_fields.items()}
-        for problem in compare(package, described, "the descriptor"):
-            yield problem if kind.is_etsi else problem._replace(level=WARNING)  # only ETSI demands that they agree
+    if identity is not None:
+        yield from _check_identity(package, kind, identity)
+
+
+def _check_identity(package: Package, kind: Kind, identity: Identity) -> Iterator[Problem]:
+    is_etsi_form = KINDS[identity.kind].is_etsi and not package.descriptors.is_bare_sol006
+    rule = MISMATCH if is_etsi_form else _MISMATCH_IN_DIALECT
+    if identity.kind != kind.name:
+        yield rule(f"the metadata is of the kind {kind.name}, but the descriptor is of the kind {identity.kind}", package.manifest_path)
+        return
+    described = {name: identity.fields.get(field) for name, field in kind.descriptor_fields.items()}
+    for problem in compare(package, described, "the descriptor"):
+        yield problem._replace(rule=rule, level=rule.level if kind.is_etsi else WARNING)  # only ETSI demands that they agree
 
 
 def _check_value(kind: Kind, pair: Pair, path: str) -> Iterator[Problem]:
