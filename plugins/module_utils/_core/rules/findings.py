@@ -1,8 +1,8 @@
-"""From problems to the findings that a task returns: `strict`, `ignore`, clauses and order."""
+"""From problems to the findings that a task returns: `strict`, `ignore`, clauses, order and the cap."""
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable
 from typing import TypedDict
 
@@ -12,10 +12,17 @@ from ..text import printable
 from .rule import Level, Problem
 
 SEVERITIES = ("error", "warning", "info", "waived")
+MOST_OF_A_RULE = 100  # for each severity; a small zip can break one rule 750,000 times
 _MOST_IN_SUMMARY = 10
 
 
-class Finding(TypedDict):
+class _Remainder(TypedDict, total=False):
+    omitted: int  # only in the finding that stands for those past the cap
+
+
+class Finding(_Remainder):
+    """A problem as a task returns it."""
+
     rule: str
     severity: str
     path: str | None
@@ -26,6 +33,8 @@ class Finding(TypedDict):
 
 
 class Strictness:
+    """The options `strict` and `ignore`, which give each problem its severity."""
+
     def __init__(self, ignore: Collection[str] | None, *, strict: bool = False) -> None:
         self._ignore = set(ignore or ())
         self._strict = strict
@@ -44,20 +53,27 @@ class Strictness:
         return str(problem.level.value)
 
     def findings(self, problems: Iterable[Problem], kind: Kind | None) -> list[Finding]:
-        """Worst first, and among errors those that show tampering."""
-        ranked = sorted(dict.fromkeys(problems), key=lambda each: (SEVERITIES.index(self._severity(each)), not each.rule.breaks_integrity))
-        return [
-            Finding(
-                rule=problem.rule.id,
-                severity=self._severity(problem),
-                path=None if problem.path is None else printable(problem.path),
-                line=problem.line,
-                clause=_clause(problem, kind),
-                message=printable(problem.message),
-                hint=problem.hint,
-            )
-            for problem in ranked
-        ]
+        """Worst first, and among errors those that show tampering. Problems past the cap are counted, and not kept."""
+        listed: list[tuple[str, Problem]] = []
+        seen: dict[tuple[str, str], set[int]] = defaultdict(set)  # hashes, to count a repeated problem once
+        last: dict[tuple[str, str], Problem] = {}
+        for problem in problems:
+            severity = self._severity(problem)
+            group = (problem.rule.id, severity)
+            known, mark = seen[group], hash((problem.message, problem.path, problem.line))
+            if mark not in known:
+                known.add(mark)
+                if len(known) <= MOST_OF_A_RULE:
+                    listed.append((severity, problem))
+                    last[group] = problem
+        listed.sort(key=lambda each: (SEVERITIES.index(each[0]), not each[1].rule.breaks_integrity))
+        findings = []
+        for severity, problem in listed:
+            findings.append(_finding(problem, severity, kind))
+            group = (problem.rule.id, severity)
+            if problem is last[group] and len(seen[group]) > MOST_OF_A_RULE:
+                findings.append(_remainder(findings[-1], len(seen[group]) - MOST_OF_A_RULE))
+        return findings
 
     def refuse_errors(self, problems: Iterable[Problem], kind: Kind | None, headline: str) -> list[Finding]:
         """For operations that write: return the findings, or raise if any is an error."""
@@ -68,6 +84,23 @@ class Strictness:
         return findings
 
 
+def _finding(problem: Problem, severity: str, kind: Kind | None) -> Finding:
+    return Finding(
+        rule=problem.rule.id,
+        severity=severity,
+        path=None if problem.path is None else printable(problem.path),
+        line=problem.line,
+        clause=_clause(problem, kind),
+        message=printable(problem.message),
+        hint=problem.hint,
+    )
+
+
+def _remainder(last: Finding, omitted: int) -> Finding:
+    amount = "1 more finding of this rule is" if omitted == 1 else f"{omitted:,} more findings of this rule are"
+    return {**last, "path": None, "line": None, "message": f"{amount} not listed", "omitted": omitted}
+
+
 def _clause(problem: Problem, kind: Kind | None) -> str | None:
     specification = kind.specification if kind else "SOL004"
     number = problem.rule.clauses.get(specification)
@@ -75,7 +108,8 @@ def _clause(problem: Problem, kind: Kind | None) -> str | None:
 
 
 def count(findings: Iterable[Finding], *severities: str) -> int:
-    return sum(finding["severity"] in severities for finding in findings)
+    """Those past the cap count too."""
+    return sum(finding.get("omitted", 1) for finding in findings if finding["severity"] in severities)
 
 
 def describe_finding(finding: Finding) -> str:
@@ -88,7 +122,7 @@ def describe_finding(finding: Finding) -> str:
 
 def summarise(headline: str, findings: list[Finding]) -> list[str]:
     """A short list for a terminal: the worst first, each remedy once, and no rule crowding out the others."""
-    counts = Counter(finding["severity"] for finding in findings)
+    counts = {severity: count(findings, severity) for severity in ("error", "warning")}
     totals = [f"{counts[name]} {name}{'s' * (counts[name] > 1)}" for name in ("error", "warning") if counts[name]]
     lines = [f"{printable(headline)} ({', '.join(totals)})" if totals else printable(headline)]
     shown: Counter[str] = Counter()
