@@ -24,11 +24,22 @@ options:
     type: bool
     default: true
   crls:
-    description: Files or directories with certificate revocation lists. None is ever fetched.
+    description:
+      - Files or directories with certificate revocation lists. None is ever fetched.
+      - The lists given for an issuer must be current and cover its certificate. A file that is cut short fails the task.
     type: list
     elements: path
+  timestamp_roots:
+    description:
+      - The certificates that anchor time-stamp authorities, as files, bundles or directories. O(trusted_roots) do not.
+      - A signer whose RFC 3161 stamp chains to one is judged at the stamp's time, so the package outlives the certificate.
+        Revocation stays an error.
+      - Without this option, a stamp is reported and not relied on.
+    type: list
+    elements: path
+    version_added: 1.1.0
   at_time:
-    description: The RFC 3339 time at which certificates and CRLs must be valid. The default is now.
+    description: The RFC 3339 time at which certificates and CRLs must be valid. The default is now. See also O(timestamp_roots).
     type: str
   allowed_signers:
     description:

@@ -55,6 +55,12 @@ EXAMPLES = r"""
     nfvo: tacker
     fail_on: never
   register: delivery
+
+- name: Accept a package whose signer has expired since it was stamped
+  nfv.csar.csar_verify:
+    path: archive/router.csar
+    trusted_roots: [trust/vendor-root.pem]
+    timestamp_roots: [trust/stamp-root.pem]
 """
 
 RETURN = r"""
@@ -71,7 +77,7 @@ trusted:
   returned: always
   type: bool
 findings:
-  description: All that the rules found, worst first.
+  description: What the rules found, worst first. At most 100 are listed for each rule and severity; one more counts the rest.
   returned: always
   type: list
   elements: dict
@@ -97,6 +103,11 @@ findings:
     hint:
       description: The remedy.
       type: str
+    omitted:
+      description: How many more findings of this rule and severity there are.
+      returned: in the one finding that closes a rule's first 100
+      type: int
+      version_added: 1.1.0
 signatures:
   description: Every signature in the package.
   returned: always
@@ -121,6 +132,30 @@ signatures:
     signer:
       description: The certificate's C(subject), C(issuer), C(fingerprint), C(not_before) and C(not_after), or null.
       type: dict
+    root:
+      description: The certificate of O(trusted_roots) to which the signer chains, with the keys of C(signer), or null.
+      type: dict
+      version_added: 1.1.0
+    timestamp:
+      description: The signature's own RFC 3161 time stamp. Null if it has none, or if the signature does not match.
+      type: dict
+      version_added: 1.1.0
+      contains:
+        time:
+          description: The time that the stamp states, or null if it cannot be read. It is only a claim unless the stamp is trusted.
+          type: str
+        verified:
+          description: The stamp is for this signature, and matches its authority's key.
+          type: bool
+        trusted:
+          description: It is verified, its authority chains to O(timestamp_roots), and the signer was judged at its time.
+          type: bool
+        authority:
+          description: The authority's certificate, with the keys of C(signer). Null unless the stamp is verified.
+          type: dict
+        root:
+          description: The certificate of O(timestamp_roots) to which the authority chains, or null.
+          type: dict
 summary:
   description: The verdict and the worst findings, as a few lines for a terminal.
   returned: when the file could be opened

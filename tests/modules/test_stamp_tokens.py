@@ -11,8 +11,9 @@ from plugins.module_utils._core.crypto.stamp_token import parse_stamp_token
 from plugins.module_utils._core.errors import FormatError
 from plugins.module_utils._core.streams.limits import Limits
 from tests.support import stamp_forge as forge
-from tests.support.judges import call, openssl_sign, openssl_stamp
+from tests.support.judges import call, openssl_sign
 from tests.support.pki import days
+from tests.support.time_stamps import signature_value, token_for, with_tokens
 
 
 @pytest.fixture(scope="module")
@@ -22,9 +23,10 @@ def authority(pki):
 
 @pytest.mark.parametrize("binding", ["sha1", "sha256", "sha512"])
 def test_a_token_of_openssl_is_read(authority, binding):
-    token = parse_stamp_token(openssl_stamp(b"value", authority, binding=binding), Limits())
+    settings = f"ess_cert_id_alg = {binding}\naccuracy = secs:1, millisecs:500\nordering = yes\ntsa_name = yes\n"
+    token = parse_stamp_token(token_for(b"value", authority, settings=settings), Limits())
     assert abs(token.time - days(0)) < timedelta(minutes=10)
-    assert (token.accuracy, token.policy, token.imprint_algorithm) == (timedelta(seconds=1.5), "1.2.3.4", "sha-256")
+    assert (token.accuracy, token.policy, token.imprint_algorithm) == (timedelta(seconds=1.5), "2.999.1", "sha-256")
     assert token.nonce is not None
     assert token.authority_for(b"value").fingerprint == authority.fingerprint
     with pytest.raises(FormatError, match="another signature"):
@@ -41,9 +43,9 @@ def test_openssl_accepts_what_the_tests_forge(pki, authority):
 def test_a_signature_gives_its_tokens(pki, authority):
     bare = openssl_sign(b"content", pki.ec)
     moment = datetime(2030, 1, 2, 3, 4, 5, 60000, timezone.utc)
-    token = forge.token(forge.signature_value(bare), authority, moment)
+    token = forge.token(signature_value(bare), authority, moment)
     assert parse_signature(bare, Limits()).signers[0].stamp_tokens() == []
-    assert parse_signature(forge.with_tokens(bare, token), Limits()).signers[0].stamp_tokens() == [token]
+    assert parse_signature(with_tokens(bare, token), Limits()).signers[0].stamp_tokens() == [token]
     assert parse_stamp_token(token, Limits()).time == moment
 
 

@@ -78,26 +78,3 @@ def judge_signed(path, root):
 
 def signed_by_openssl(files, signer, *options, manifest="main.mf"):
     return {**files, manifest: zips.as_bytes(files[manifest]) + openssl_sign(files[manifest], signer, *options)}
-
-
-def openssl_stamp(value, authority, *, binding="sha256"):
-    """The bare token of `openssl ts` over these bytes, dated now."""
-    settings = {
-        "serial": "serial",
-        "signer_cert": authority.path,
-        "signer_key": authority.key_path,
-        "certs": "chain",
-        "signer_digest": "sha256",
-        "default_policy": "1.2.3.4",
-        "digests": "sha256",
-        "accuracy": "secs:1, millisecs:500",
-        "ess_cert_id_alg": binding,
-        "ordering": "yes",
-        "tsa_name": "yes",
-    }
-    config = "[tsa]\ndefault_tsa = own\n[own]\n" + "".join(f"{name} = {setting}\n" for name, setting in settings.items())
-    chain = b"".join(holder.path.read_bytes() for holder in authority.intermediates or [authority])
-    with tempfile.TemporaryDirectory() as folder:
-        trees.write({"value": value, "config": config, "serial": "01\n", "chain": chain}, folder)
-        call("openssl", "ts", "-query", "-data", "value", "-sha256", "-cert", "-out", "query", cwd=folder)
-        return call("openssl", "ts", "-reply", "-config", "config", "-queryfile", "query", "-token_out", cwd=folder)

@@ -106,12 +106,18 @@ class Pki:
             builder = builder.add_extension(extension, critical=True)
         return Holder(self.folder / f"holder{next(self._numbers)}", key, builder.sign(signing_key, hashes.SHA256()), issuer)
 
-    def crl(self, issuer, revoked=(), *, due=7, key=None, encoding=PEM):
-        builder = x509.CertificateRevocationListBuilder().issuer_name(issuer.certificate.subject)
-        builder = builder.last_update(days(-20)).next_update(days(due))
-        for holder in revoked:
+    def crl(self, issuer, revoked=(), *, due=7, issued=-20, key=None, encoding=PEM, extensions=(), critical=(), name=None):
+        """Each of `revoked` is a holder, or a tuple of one and the extensions of its entry."""
+        builder = x509.CertificateRevocationListBuilder().issuer_name(name or issuer.certificate.subject)
+        builder = builder.last_update(days(issued)).next_update(days(due))
+        for each in revoked:
+            holder, *details = each if isinstance(each, tuple) else (each,)
             entry = x509.RevokedCertificateBuilder(holder.certificate.serial_number, days(-1))
+            for detail in details:
+                entry = entry.add_extension(detail, critical=not isinstance(detail, x509.CRLReason))
             builder = builder.add_revoked_certificate(entry.build())
+        for extension in (*extensions, *critical):
+            builder = builder.add_extension(extension, critical=extension in critical)
         path = self.folder / f"list{next(self._numbers)}.crl"
         path.write_bytes(builder.sign(key or issuer.key, hashes.SHA256()).public_bytes(encoding))
         return path

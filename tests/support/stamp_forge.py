@@ -2,13 +2,16 @@
 
 import hashlib
 
-from asn1crypto import cms, core, pem, tsp
+from asn1crypto import cms, core, tsp
 from asn1crypto import x509 as asn1_x509
 from cryptography import x509
 from cryptography.hazmat.primitives import hashes
 from cryptography.hazmat.primitives.asymmetric import ec
 
-from .pki import DER, key_usage
+from . import judges, zips
+from .packages import built
+from .pki import DER, days, key_usage
+from .time_stamps import signature_value, with_tokens
 
 STAMPING = x509.ExtendedKeyUsage([x509.ExtendedKeyUsageOID.TIME_STAMPING])
 
@@ -51,17 +54,21 @@ def token(value, holder, moment, *, imprint="sha256", digest="sha256", key=None,
     return cms.ContentInfo({"content_type": "signed_data", "content": signed}).dump()
 
 
-def _load(signature):
-    return cms.ContentInfo.load(pem.unarmor(signature)[2])
+def stamp_manifest(path, *makers):
+    """Attach tokens to the manifest's signature. Each maker is given the signature's value."""
+    text, marker, rest = zips.members(path)["main.mf"].partition(b"-----BEGIN CMS-----")
+    return zips.edit(path, {"main.mf": text + with_made_tokens(marker + rest, *makers)})
 
 
-def signature_value(signature):
-    return _load(signature)["content"]["signer_infos"][0]["signature"].native
+def with_made_tokens(signature, *makers):
+    return with_tokens(signature, *(make(signature_value(signature)) for make in makers))
 
 
-def with_tokens(signature, *tokens):
-    """A PEM signature with these tokens in the unsigned attributes of its first signer."""
-    whole = _load(signature)
-    attributes = [{"type": "signature_time_stamp_token", "values": [cms.ContentInfo.load(each)]} for each in tokens]
-    whole["content"]["signer_infos"][0]["unsigned_attrs"] = attributes
-    return pem.armor("CMS", whole.dump())
+def dated(holder, day, **options):
+    return lambda value: token(value, holder, days(day), **options)
+
+
+def signed_in_the_past(signer, files=None):
+    """main.csar, signed by openssl, which does not mind that the certificate has expired."""
+    unsigned = zips.relisted({**zips.members(built()), **(files or {})})
+    return zips.write_zip("main.csar", judges.signed_by_openssl(unsigned, signer))

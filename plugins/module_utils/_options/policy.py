@@ -11,6 +11,7 @@ VERIFICATION: Spec = {
     "trusted_roots_content": {"type": "str"},
     "require_signature": {"type": "bool", "default": True},
     "crls": PATHS,
+    "timestamp_roots": PATHS,
     "at_time": {"type": "str"},
     "allowed_signers": {"type": "raw"},
     "strict": {"type": "bool", "default": False},

@@ -6,9 +6,9 @@ from contextlib import suppress
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from ..errors import FormatError
 from . import ber
 from .certificates import Certificate
+from .unsupported import UnsupportedAlgorithm, unsupported
 
 with suppress(ImportError):
     from cryptography import exceptions
@@ -31,6 +31,8 @@ _PSS_OID = "1.2.840.113549.1.1.10"
 
 
 class Scheme(NamedTuple):
+    """How a key signs a digest. The last two fields are for RSA-PSS."""
+
     family: str
     digest: str | None = None  # None: whichever the signer names apart
     mask_digest: str = "sha-1"
@@ -72,7 +74,7 @@ def _identifier(node: ber.Node) -> str:
 def read_digest_algorithm(node: ber.Node) -> str:
     oid = _identifier(node)
     if oid not in _DIGEST_NAMES:
-        raise FormatError(f"the digest algorithm {oid} is not supported")
+        raise unsupported("digest", oid)
     return _DIGEST_NAMES[oid]
 
 
@@ -84,7 +86,7 @@ def read_scheme(node: ber.Node) -> Scheme:
         salt_length = int.from_bytes(parameters[2].expect(ber.INTEGER).contents[:4], "big") if 2 in parameters else 20
         return Scheme(PSS, digest, mask_digest, salt_length)
     if oid not in _SCHEMES:
-        raise FormatError(f"the signature algorithm {oid} is neither RSA nor ECDSA")
+        raise unsupported("signature", oid)
     return _SCHEMES[oid]
 
 
@@ -122,6 +124,8 @@ def signature_matches(certificate: Certificate, scheme: Scheme, algorithm: str, 
             key.verify(signature, digest, padding.PSS(padding.MGF1(hash_named(scheme.mask_digest)), scheme.salt_length), prehashed)
         else:
             return False
-    except (exceptions.InvalidSignature, exceptions.UnsupportedAlgorithm, ValueError, OverflowError):
+    except exceptions.UnsupportedAlgorithm as error:
+        raise UnsupportedAlgorithm(f"this host's OpenSSL does not support {scheme.family} with {algorithm.upper()}") from error
+    except (exceptions.InvalidSignature, ValueError, OverflowError):
         return False
     return True

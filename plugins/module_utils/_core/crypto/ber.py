@@ -18,6 +18,7 @@ BOOLEAN = 0x01
 INTEGER = 0x02
 OCTETS = 0x04
 OID = 0x06
+UTC_TIME = 0x17
 GENERALIZED_TIME = 0x18
 SEQUENCE = 0x30
 SET = 0x31
@@ -98,6 +99,20 @@ def octets(node: Node) -> bytes:
         return bytes(core.OctetString.load(node.expect(OCTETS | CONSTRUCTED).encoded))
     except (ValueError, TypeError, RecursionError) as error:
         raise malformed() from error
+
+
+def signed_data_fields(data: bytes) -> list[Node]:
+    top = nodes(data, 0)
+    if not top or data[len(top[0].encoded) :].strip():
+        raise malformed()
+    content_info = top[0].children(SEQUENCE)
+    if len(content_info) != 2 or content_info[0].oid() != SIGNED_DATA:
+        raise FormatError("the CMS structure is not SignedData, so it is not a signature")
+    content = content_info[1].children(CONTEXT_0)
+    fields = content[0].children(SEQUENCE) if len(content) == 1 else []
+    if not 4 <= len(fields) <= 6:
+        raise malformed()
+    return fields
 
 
 def header(tag: int, length: int) -> bytes:

@@ -1,17 +1,20 @@
-"""X.509 certificates and CRLs. Every field is parsed at once, so that a malformed one fails here and nowhere else."""
+"""X.509 certificates. Every field is parsed at once, so that a malformed one fails here and nowhere else."""
 
 from __future__ import annotations
 
+import codecs
 import hashlib
 import warnings
 from collections.abc import Iterable
 from contextlib import suppress
 from datetime import datetime
 from functools import lru_cache
+from typing import TypeVar
 
 from ..errors import FormatError
 from ..streams.limits import Limits
-from . import ber, pem
+from . import ber, pem, trust_files
+from .unsupported import unsupported
 
 with suppress(ImportError):
     from cryptography import exceptions, x509
@@ -20,12 +23,15 @@ with suppress(ImportError):
 
 SMALLEST_RSA = 2048
 SMALLEST_CURVE = 224
-# Code signing, S/MIME (which CMS grew out of), document signing, and any purpose.
-_SIGNING_PURPOSES = {"1.3.6.1.5.5.7.3.3", "1.3.6.1.5.5.7.3.4", "1.3.6.1.5.5.7.3.36", "2.5.29.37.0"}
-_TIME_STAMPING = "1.3.6.1.5.5.7.3.8"
+_ANY_PURPOSE, _TIME_STAMPING = "2.5.29.37.0", "1.3.6.1.5.5.7.3.8"
+# Code signing, S/MIME (which CMS grew out of), and document signing.
+SIGNING_PURPOSES = frozenset({"1.3.6.1.5.5.7.3.3", "1.3.6.1.5.5.7.3.4", "1.3.6.1.5.5.7.3.36", _ANY_PURPOSE})
+STAMPING_PURPOSES = frozenset({_TIME_STAMPING, _ANY_PURPOSE})
+
+Extension = TypeVar("Extension")
 
 
-def _parse_errors() -> tuple[type[Exception], ...]:
+def parse_errors() -> tuple[type[Exception], ...]:
     return (
         ValueError,
         TypeError,
@@ -38,6 +44,8 @@ def _parse_errors() -> tuple[type[Exception], ...]:
 
 
 class Certificate:
+    """One certificate. That it could be read says nothing about whether it is trusted."""
+
     def __init__(self, der: bytes) -> None:
         self.der = der
         self.fingerprint = hashlib.sha256(der).hexdigest()
@@ -49,17 +57,27 @@ class Certificate:
                 self.issuer = self.parsed.issuer.rfc4514_string({x509.NameOID.EMAIL_ADDRESS: "emailAddress"})
                 self.not_before = self.parsed.not_valid_before_utc
                 self.not_after = self.parsed.not_valid_after_utc
-                self.public_key = self.parsed.public_key()
                 self._extensions = [extension.value for extension in self.parsed.extensions]
-        except _parse_errors() as error:
+        except parse_errors() as error:
             raise FormatError(f"a certificate is malformed ({error})") from error
+        try:
+            self.public_key = self.parsed.public_key()
+        except parse_errors() as error:
+            unusable = unsupported("key", self.parsed.public_key_algorithm_oid.dotted_string)
+            unusable.message += f" as {self.subject} uses it ({error})"
+            raise unusable from error
+        stated_id = self.extension(x509.SubjectKeyIdentifier)
+        self.key_id = stated_id.digest if stated_id else None
         body = ber.nodes(der, 1)[0].children(ber.SEQUENCE)[0].children(ber.SEQUENCE)
         serial, _algorithm, issuer = [node.encoded for node in body if node.tag != ber.CONTEXT_0][:3]
         self.issuer_and_serial = ber.encode(ber.SEQUENCE, issuer, serial)
         # The two ways in which CMS names a signer or a recipient.
-        self.identifiers = {self.issuer_and_serial} | {
-            ber.encode(ber.PRIMITIVE_0, value.digest) for value in self._extensions if isinstance(value, x509.SubjectKeyIdentifier)
-        }
+        self.identifiers = {self.issuer_and_serial}
+        if self.key_id is not None:
+            self.identifiers.add(ber.encode(ber.PRIMITIVE_0, self.key_id))
+
+    def extension(self, kind: type[Extension]) -> Extension | None:
+        return next((value for value in self._extensions if isinstance(value, kind)), None)
 
     @property
     def self_signed(self) -> bool:
@@ -89,11 +107,15 @@ class Certificate:
         return None
 
     def usage_problem(self) -> str | None:
-        for value in self._extensions:
-            if isinstance(value, x509.KeyUsage) and not (value.digital_signature or value.content_commitment):
-                return f"the key usage of {self.subject} does not allow signatures"
-            if isinstance(value, x509.ExtendedKeyUsage) and not _SIGNING_PURPOSES & {oid.dotted_string for oid in value}:
-                return f"the extended key usage of {self.subject} does not allow code signing"
+        problem, purposes = self._key_usage_problem(), self.extension(x509.ExtendedKeyUsage)
+        if problem is None and purposes is not None and not SIGNING_PURPOSES & {oid.dotted_string for oid in purposes}:
+            return f"the extended key usage of {self.subject} does not allow code signing"
+        return problem
+
+    def _key_usage_problem(self) -> str | None:
+        usage = self.extension(x509.KeyUsage)
+        if usage is not None and not (usage.digital_signature or usage.content_commitment):
+            return f"the key usage of {self.subject} does not allow signatures"
         return None
 
     def stamping_problem(self) -> str | None:
@@ -103,10 +125,7 @@ class Certificate:
             return f"the certificate of {self.subject} does not have time stamping as its only purpose"
         if not purposes[0].critical:
             return f"the purpose in the certificate of {self.subject} is not marked critical"
-        for value in self._extensions:
-            if isinstance(value, x509.KeyUsage) and not (value.digital_signature or value.content_commitment):
-                return f"the key usage of {self.subject} does not allow signatures"
-        return None
+        return self._key_usage_problem()
 
     def weak_key(self) -> str | None:
         least = SMALLEST_CURVE if isinstance(self.public_key, ec.EllipticCurvePublicKey) else SMALLEST_RSA
@@ -116,7 +135,7 @@ class Certificate:
     def weak_signature(self) -> str | None:
         try:
             algorithm = self.parsed.signature_hash_algorithm
-        except _parse_errors():
+        except parse_errors():
             return f"the certificate of {self.subject} is signed with an unknown algorithm"
         if algorithm is not None and algorithm.name in ("md5", "sha1"):
             return f"the certificate of {self.subject} is signed with {algorithm.name.upper()}"
@@ -124,7 +143,7 @@ class Certificate:
 
 
 def format_time(moment: datetime) -> str:
-    return moment.strftime("%Y-%m-%dT%H:%M:%SZ")
+    return f"{moment.year:04}-{moment:%m-%dT%H:%M:%S}Z"
 
 
 @lru_cache(maxsize=256)
@@ -137,70 +156,60 @@ def from_parsed(certificate: x509.Certificate) -> Certificate:
     return from_der(certificate.public_bytes(serialization.Encoding.DER))
 
 
-def _from_bundle(der: bytes) -> list[Certificate]:
-    from cryptography.hazmat.primitives.serialization import pkcs7  # it loads the email package, and bundles are rare
+def load_certificates(data: bytes, origin: str, limits: Limits | None = None, purposes: frozenset[str] | None = None) -> list[Certificate]:
+    """Read PEM, DER or a PKCS#7 bundle. Never returns an empty list.
 
-    try:
-        return [from_parsed(certificate) for certificate in pkcs7.load_der_pkcs7_certificates(der)]
-    except _parse_errors() as error:
-        raise FormatError("this is neither a certificate nor a PKCS#7 bundle of them") from error
-
-
-def load_certificates(data: bytes, origin: str, limits: Limits | None = None) -> list[Certificate]:
-    """Read PEM, DER or a PKCS#7 bundle. Never returns an empty list. `limits` is for a stranger's file."""
-    found: list[Certificate] = []
-    try:
-        if pem.looks_like_der(data):
-            is_bundle = ber.encode_oid(ber.SIGNED_DATA) in data[:20]
-            found = _from_bundle(data) if is_bundle else [from_der(data)]
-        else:
-            blocks = pem.blocks(data)
+    `limits` is for a stranger's file, of which the whole blocks are used. `purposes` is for anchors: one whose
+    trust settings rule all of them out is left out.
+    """
+    with trust_files.reading(origin, "Give whole X.509 certificates as PEM or DER."):
+        items = trust_files.items(data, whole=limits is None)
+        found = []
+        for kind, der in items:
+            if kind == trust_files.CERTIFICATE:
+                found.append(der)
+            elif kind == trust_files.BUNDLE:
+                found += trust_files.bundled(der, ber.CONTEXT_0)
+            elif kind == trust_files.TRUSTED_CERTIFICATE:
+                found += _with_trust_settings(der, purposes)
             if limits is not None:
-                limits.check("certificates", len(blocks), origin)
-            for block in blocks:
-                if block.label in ("CERTIFICATE", "X509 CERTIFICATE"):
-                    found.append(from_der(block.der()))
-                elif block.label in pem.CMS_LABELS:
-                    found += _from_bundle(block.der())
+                limits.check("certificates", len(found), origin)
+        if not found and any(kind == trust_files.TRUSTED_CERTIFICATE for kind, _der in items):
+            hint = "If you trust it all the same, drop the settings with: openssl x509 -in FILE"
+            raise trust_files.NothingFound("the trust settings of this TRUSTED CERTIFICATE rule out this use", hint)
         if not found:
-            raise FormatError("the file holds no certificate")
-    except FormatError as error:
-        raise FormatError(error.message, "Give X.509 certificates as PEM or DER.", path=origin) from error
-    if limits is not None:
-        limits.check("certificates", len(found), origin)
-    return found
+            raise trust_files.NothingFound("the file holds no certificate")
+        return list(map(from_der, found))
+
+
+def _with_trust_settings(der: bytes, purposes: frozenset[str] | None) -> list[bytes]:
+    """OpenSSL's TRUSTED CERTIFICATE: a certificate, and perhaps the purposes for which it is trusted and rejected."""
+    parts = ber.nodes(der, 2)
+    if not 1 <= len(parts) <= 2:
+        raise ber.malformed()
+    settings = [field for part in parts[1:] for field in part.children(ber.SEQUENCE)]
+    trusted, rejected = (
+        {purpose.oid() for field in settings if field.tag == tag for purpose in field.children(tag)}
+        for tag in (ber.SEQUENCE, ber.CONTEXT_0)
+    )
+    if purposes is None:
+        return [parts[0].encoded]
+    allowed = (trusted & purposes) - rejected if trusted else not rejected & purposes
+    return [parts[0].encoded] if allowed and _ANY_PURPOSE not in rejected else []
+
+
+def holds_only(data: bytes, certificates: Iterable[Certificate]) -> bool:
+    """Whether a file is some of these certificates, as PEM or DER, and not one byte of anything else but blanks."""
+    known = {certificate.der for certificate in certificates}
+    if data in known:
+        return True
+    if not data.removeprefix(codecs.BOM_UTF8).isascii() or "".join(pem.around_blocks(data)).strip(" \t\r\n"):
+        return False
+    blocks = pem.blocks(data)
+    with suppress(FormatError):
+        return bool(blocks) and all(block.label == "CERTIFICATE" and block.der() in known for block in blocks)
+    return False
 
 
 def distinct(certificates: Iterable[Certificate]) -> list[Certificate]:
     return list({certificate.der: certificate for certificate in certificates}.values())
-
-
-class RevocationList:
-    def __init__(self, der: bytes, origin: str) -> None:
-        self.origin = origin
-        try:
-            self._parsed = x509.load_der_x509_crl(der)
-            self._issuer = self._parsed.issuer
-            self.next_update = self._parsed.next_update_utc
-            self._revoked = {entry.serial_number: entry.revocation_date_utc for entry in self._parsed}
-        except _parse_errors() as error:
-            raise FormatError(f"the CRL is malformed ({error})", "Fetch it again from the CA.", path=origin) from error
-
-    def applies_to(self, certificate: Certificate) -> bool:
-        return self._issuer == certificate.parsed.issuer
-
-    def is_signed_by(self, issuer: Certificate) -> bool:
-        try:
-            return self._parsed.is_signature_valid(issuer.public_key)  # type: ignore[arg-type]
-        except _parse_errors():
-            return False
-
-    def revocation_date(self, certificate: Certificate) -> datetime | None:
-        return self._revoked.get(certificate.parsed.serial_number)
-
-
-def load_crls(data: bytes, origin: str) -> list[RevocationList]:
-    encoded = [data] if pem.looks_like_der(data) else [block.der() for block in pem.blocks(data) if block.label == "X509 CRL"]
-    if not encoded:
-        raise FormatError("the file holds no CRL", "Give CRLs as PEM or DER.", path=origin)
-    return [RevocationList(der, origin) for der in encoded]

@@ -70,7 +70,7 @@ def parse_signature(data: bytes, limits: Limits) -> SignedData:
 
 
 def parse_signed_data(der: bytes, limits: Limits, content_type: str, *, is_pem: bool = False) -> SignedData:
-    fields = _signed_data_fields(der)
+    fields = ber.signed_data_fields(der)
     encapsulated = fields[2].children(ber.SEQUENCE)
     if not encapsulated or encapsulated[0].oid() != content_type:
         raise FormatError(f"the signature is over another content type than {_CONTENT_TYPES[content_type]}")
@@ -89,20 +89,6 @@ def parse_signed_data(der: bytes, limits: Limits, content_type: str, *, is_pem: 
         attached[0] if attached else None,
         is_pem,
     )
-
-
-def _signed_data_fields(data: bytes) -> list[ber.Node]:
-    top = ber.nodes(data, 0)
-    if not top or data[len(top[0].encoded) :].strip():
-        raise ber.malformed()
-    content_info = top[0].children(ber.SEQUENCE)
-    if len(content_info) != 2 or content_info[0].oid() != ber.SIGNED_DATA:
-        raise FormatError("the CMS structure is not SignedData, so it is not a signature")
-    content = content_info[1].children(ber.CONTEXT_0)
-    fields = content[0].children(ber.SEQUENCE) if len(content) == 1 else []
-    if not 4 <= len(fields) <= 6:
-        raise ber.malformed()
-    return fields
 
 
 def _signer(node: ber.Node, content_type: str) -> SignerInfo:

@@ -4,11 +4,12 @@ A signer is trusted when all of this holds:
 
 1. OpenSSL builds a path from its certificate to one of the operator's roots. Certificates from the
    package serve as intermediates only, and the system's store is never read.
-2. Every certificate on the path is valid at the time given.
+2. Every certificate on the path is valid at the policy's time or, if the signature has a time stamp that is
+   relied on (stamp_trust.py), at the stamp's time. A signature's own signing time is only a claim.
 3. No key on the path is weak, and neither the signature nor a certificate below the root uses MD5 or SHA-1.
 4. The signer's key usage, if it states one, allows signing.
-5. No CRL from an issuer on the path lists a certificate of the path, is signed by another key, or is
-   stale with no fresh one beside it. The date of revocation does not matter: a signing time is only a claim.
+5. No CRL lists a certificate of the path, and the CRLs given for an issuer cover its certificate (revocation.py).
+   Neither the date of revocation nor a time stamp matters here.
 6. If allowed signers are named, it is one of them.
 """
 
@@ -16,47 +17,43 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from datetime import datetime, timezone
-from enum import Enum, auto
-from typing import NamedTuple
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
 
-from ..errors import FormatError
 from ..streams.digests import BROKEN
 from ..streams.limits import Limits
-from .certificates import Certificate, RevocationList, distinct, format_time, from_der
+from .certificates import Certificate, distinct, format_time
+from .doubts import Doubt, Objection, grave
+from .paths import continued, find_path
 
-with suppress(ImportError):
-    from OpenSSL import crypto
-
-_NOT_YET_VALID, _EXPIRED = 9, 10  # X509_V_ERR_CERT_*
-
-
-class Doubt(Enum):
-    UNANCHORED = auto()
-    EXPIRED = auto()
-    WEAK = auto()
-    USAGE = auto()
-    REVOKED = auto()
-    CRL_UNUSABLE = auto()
-    NOT_ALLOWED = auto()
-    CRL_ABSENT = auto()  # the only one that leaves the signer trusted
+if TYPE_CHECKING:  # most tasks have neither CRLs nor time stamps, and need not load the code for them
+    from .revocation import Revocation
+    from .signed_data import SignerInfo
+    from .stamp_trust import Stamp
 
 
 class Assessment(NamedTuple):
-    signer: Certificate
-    doubts: list[tuple[Doubt, str]]
+    """The policy's view of one signer."""
 
-    @property
-    def trusted(self) -> bool:
-        return all(doubt is Doubt.CRL_ABSENT for doubt, _reason in self.doubts)
+    signer: Certificate
+    doubts: list[Objection]
+    trusted: bool
+    root: Certificate | None = None  # the operator's certificate at which the path ends
+    path: Sequence[Certificate] = ()  # from the signer to that root, and on through the roots that issued it
+    stamp: Stamp | None = None
 
     @property
     def anchored(self) -> bool:
-        return all(doubt is not Doubt.UNANCHORED for doubt, _reason in self.doubts)
+        return self.root is not None
+
+    @property
+    def proven_time(self) -> datetime | None:
+        """When the signature, and so all that it covers, is known to have existed."""
+        return self.stamp.time if self.stamp is not None and self.stamp.trusted else None
 
 
-def certificate_doubts(signer: Certificate, moment: datetime) -> Iterator[tuple[Doubt, str]]:
+def certificate_doubts(signer: Certificate, moment: datetime) -> Iterator[Objection]:
     """What a signer's certificate shows by itself, without a path."""
     for doubt, reason in (
         (Doubt.EXPIRED, signer.validity_problem(moment)),
@@ -68,104 +65,80 @@ def certificate_doubts(signer: Certificate, moment: datetime) -> Iterator[tuple[
 
 
 class TrustPolicy:
+    """Whom the operator trusts, and as of when. It remembers its answers, as a package's signatures share one signer."""
+
     def __init__(
         self,
         roots: Sequence[Certificate],
-        crls: Sequence[RevocationList],
+        stamp_roots: Sequence[Certificate],
+        revocation: Revocation | None,
         moment: datetime,
         allowed_signers: Sequence[str],
         limits: Limits,
     ) -> None:
+        self.moment = moment.astimezone(timezone.utc)
+        self.relies_on_stamps = bool(stamp_roots)
         self._roots = roots
-        self._crls = crls
-        self._moment = moment.astimezone(timezone.utc)
+        self._stamp_roots = stamp_roots
+        self._revocation = revocation
         self._allowed_signers = allowed_signers
         self._limits = limits
-        self._assessed: dict[tuple[str, ...], Assessment] = {}
+        self._assessed: dict[tuple[object, ...], Assessment] = {}
 
-    def assess(self, signer: Certificate, intermediates: Sequence[Certificate], algorithm: str) -> Assessment:
-        key = (algorithm, signer.fingerprint, *(certificate.fingerprint for certificate in intermediates))
+    def assess(
+        self, signer: Certificate, info: SignerInfo, intermediates: Sequence[Certificate], existed_at: datetime | None = None
+    ) -> Assessment:
+        """`existed_at` is proven by the stamp of another signature that covers this one. Its own stamp goes first."""
+        unstamped = partial(self._assess_at, existed_at or self.moment, signer, info.algorithm, intermediates)
+        if not info.unsigned_attributes:
+            return unstamped()
+        from .stamp_trust import read_stamps
+
+        judge_path = partial(self._judge_path, roots=self._stamp_roots) if self._stamp_roots else None
+        stamps = read_stamps(info, [*intermediates, *self._stamp_roots], judge_path, self.moment, self._limits)
+        by_stamp = [self._assess_by(each, each.time, signer, info, intermediates) for each in stamps if each.trusted and each.time]
+        if by_stamp:
+            return max(by_stamp, key=lambda assessment: assessment.trusted)
+        best = max(stamps, key=lambda stamp: stamp.authority is not None, default=None)
+        return unstamped()._replace(stamp=best)
+
+    def _assess_by(
+        self, stamp: Stamp, time: datetime, signer: Certificate, info: SignerInfo, intermediates: Sequence[Certificate]
+    ) -> Assessment:
+        assessment = self._assess_at(time, signer, info.algorithm, intermediates)._replace(stamp=stamp)
+        dated = f"the time stamp is of {format_time(time)}"
+        doubts = [(doubt, f"{reason}, and {dated}" if doubt is Doubt.EXPIRED else reason) for doubt, reason in assessment.doubts]
+        if time <= signer.not_after < time + stamp.accuracy:
+            doubts.append((Doubt.EXPIRED, f"{dated}, and too inexact to show that {signer.subject} had not expired"))
+        return assessment._replace(doubts=doubts, trusted=not grave(doubts))
+
+    def _assess_at(self, moment: datetime, signer: Certificate, algorithm: str, intermediates: Sequence[Certificate]) -> Assessment:
+        key = (moment, algorithm, signer.fingerprint, *(certificate.fingerprint for certificate in intermediates))
         if key not in self._assessed:
-            self._assessed[key] = Assessment(signer, list(dict.fromkeys(self._doubts(signer, distinct(intermediates), algorithm))))
+            path, objections = self._judge_path(signer, distinct(intermediates), moment, self._roots)
+            doubts = list(dict.fromkeys([*objections, *self._own_doubts(signer, algorithm, moment)]))
+            root, links = (path[-1], continued(path, self._roots)) if path else (None, [])
+            self._assessed[key] = Assessment(signer, doubts, not grave(doubts), root, links)
         return self._assessed[key]
 
-    def _doubts(self, signer: Certificate, intermediates: Sequence[Certificate], algorithm: str) -> Iterator[tuple[Doubt, str]]:
-        path, failure = self._find_path(signer, intermediates)
-        self._limits.check("chain_length", len(path))
-        if failure is not None:
-            yield failure
-        yield from certificate_doubts(signer, self._moment)
+    def _own_doubts(self, signer: Certificate, algorithm: str, moment: datetime) -> Iterator[Objection]:
+        yield from certificate_doubts(signer, moment)
         if algorithm in BROKEN:
             yield Doubt.WEAK, f"the signature of {signer.subject} uses {algorithm.upper()}"
-        for certificate, issuer in zip(path, path[1:]):
-            for reason in (certificate.weak_signature(), issuer.weak_key()):
-                if reason is not None:
-                    yield Doubt.WEAK, reason
-        if path and self._crls:
-            yield from self._revocation_along(path)
         if self._allowed_signers and not any(_designates(entry, signer) for entry in self._allowed_signers):
             yield Doubt.NOT_ALLOWED, f"{signer.subject} (SHA-256 {signer.fingerprint}) is not among allowed_signers"
 
-    def _find_path(self, signer: Certificate, intermediates: Sequence[Certificate]) -> tuple[list[Certificate], tuple[Doubt, str] | None]:
-        """Return the path from the signer to a root, or why there is none."""
-        if not self._roots:
-            return [], (Doubt.UNANCHORED, f"no trusted root is given, so nothing vouches for {signer.subject}")
-        try:
-            store = crypto.X509Store()
-            store.set_flags(crypto.X509StoreFlags.PARTIAL_CHAIN)  # whatever the operator lists is an anchor
-            store.set_time(self._moment)
-            for root in self._roots:
-                store.add_cert(_for_openssl(root))
-            context = crypto.X509StoreContext(store, _for_openssl(signer), [_for_openssl(each) for each in intermediates])
-            return [_from_openssl(certificate) for certificate in context.get_verified_chain()], None
-        except crypto.X509StoreContextError as error:
-            reason = str(error)
-            if error.errors[0] in (_NOT_YET_VALID, _EXPIRED):  # OpenSSL looks at dates only once it has found a root
-                return [], (Doubt.EXPIRED, _from_openssl(error.certificate).validity_problem(self._moment) or reason)
-        except (crypto.Error, FormatError):
-            reason = "OpenSSL cannot read a certificate"
-        return [], (Doubt.UNANCHORED, f"{signer.subject} does not chain to a trusted root ({reason})")
-
-    def _revocation_along(self, path: list[Certificate]) -> Iterator[tuple[Doubt, str]]:
-        """A listed intermediate ends the path, but being listed does not undo its revocation."""
-        links = list(path)
-        while not links[-1].self_signed:
-            above = next((root for root in self._roots if root not in links and links[-1].is_issued_by(root)), None)
-            if above is None:  # no key is at hand to check these CRLs with, and believing them errs on the safe side
-                yield from _revoked(links[-1], [crl for crl in self._crls if crl.applies_to(links[-1])])
-                break
-            links.append(above)
-        for certificate, issuer in zip(links, links[1:]):
-            yield from self._revocation(certificate, issuer)
-
-    def _revocation(self, certificate: Certificate, issuer: Certificate) -> Iterator[tuple[Doubt, str]]:
-        named = [crl for crl in self._crls if crl.applies_to(certificate)]
-        genuine = [crl for crl in named if crl.is_signed_by(issuer)]
-        stale = {crl: crl.next_update for crl in genuine if crl.next_update is not None and crl.next_update < self._moment}
-        if not named:
-            yield Doubt.CRL_ABSENT, f"no CRL from {issuer.subject} is given, so {certificate.subject} may be revoked"
-        for crl in named:
-            if crl not in genuine:
-                yield Doubt.CRL_UNUSABLE, f"the CRL {crl.origin} is not signed by the key of {issuer.subject}"
-        if len(stale) == len(genuine):
-            for crl, due in stale.items():
-                yield Doubt.CRL_UNUSABLE, f"the CRL {crl.origin} is stale: its next update was due on {format_time(due)}"
-        yield from _revoked(certificate, genuine)
-
-
-def _revoked(certificate: Certificate, crls: Sequence[RevocationList]) -> Iterator[tuple[Doubt, str]]:
-    for crl in crls:
-        since = crl.revocation_date(certificate)
-        if since is not None:
-            yield Doubt.REVOKED, f"the certificate of {certificate.subject} was revoked on {format_time(since)}"
-
-
-def _for_openssl(certificate: Certificate) -> crypto.X509:
-    return crypto.load_certificate(crypto.FILETYPE_ASN1, certificate.der)
-
-
-def _from_openssl(certificate: crypto.X509) -> Certificate:
-    return from_der(crypto.dump_certificate(crypto.FILETYPE_ASN1, certificate))
+    def _judge_path(
+        self, certificate: Certificate, intermediates: Sequence[Certificate], moment: datetime, roots: Sequence[Certificate]
+    ) -> tuple[list[Certificate], list[Objection]]:
+        path, objections = find_path(certificate, intermediates, roots, moment)
+        self._limits.check("chain_length", len(path))
+        if self._revocation is not None and path:
+            # A listed intermediate ends the path, but being listed does not undo its revocation.
+            objections += self._revocation.along(continued(path, roots), [*intermediates, *roots])
+        elif self._revocation is not None:
+            objections += self._revocation.unverified(continued([certificate], intermediates))
+        return path, objections
 
 
 def _designates(entry: str, signer: Certificate) -> bool:

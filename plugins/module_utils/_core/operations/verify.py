@@ -4,6 +4,9 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable
+from datetime import datetime
+from functools import cache
+from itertools import chain
 from typing import Any, NamedTuple
 
 from ..crypto.trust import Assessment
@@ -11,8 +14,9 @@ from ..errors import ArchiveError, Refused
 from ..http.external import ExternalArtifacts
 from ..package.evidence import Evidence, gather
 from ..package.opening import Delivery, open_delivery
-from ..package.signatures import Signature, Signatures
-from ..rules import archive, judge, signatures, trust, verdict
+from ..package.package import Package
+from ..package.signatures import Signatures
+from ..rules import archive, files, judge, signatures, trust, verdict
 from ..rules.findings import Strictness, count, summarise
 from ..streams.limits import Limits
 from ..streams.source import FileSource
@@ -25,6 +29,8 @@ _FAILING = {"error": ("error",), "warning": ("error", "warning"), "never": ()}
 
 
 class CheckOptions(NamedTuple):
+    """The options that say what is checked, and how severely."""
+
     require_signature: bool
     strict: bool
     nfvo: str
@@ -36,6 +42,8 @@ class CheckOptions(NamedTuple):
 
 
 class VerifyRequest(NamedTuple):
+    """The options that csar_verify has beside the policy."""
+
     path: str
     fail_on: str
     get_checksum: bool
@@ -43,6 +51,8 @@ class VerifyRequest(NamedTuple):
 
 
 class Examination(NamedTuple):
+    """The result of csar_verify, and the open package for whoever goes on to use it."""
+
     result: dict[str, Any]
     delivery: Delivery | None = None  # None: the archive could not be read
     evidence: Evidence | None = None
@@ -82,24 +92,31 @@ class Verifier:
             # 2. Hash every file once, and check each signature against what it covers.
             evidence = gather(delivery, self._external.open, also=also, with_checksum=with_checksum)
             found = evidence.signatures
-            # 3. Ask whether each signer chains to the operator's roots.
-            assessed = [(signature, trust.assess(signature, self._policy)) for signature in found]
-            # 4. Apply the rules.
-            problems = [
-                *signatures.check_presence(package, found, required=checks.require_signature),
-                *trust.check(assessed, found.primary, required=checks.require_signature),
-                *judge.check_delivery(delivery, evidence, checks.nfvo),
-            ]
-            result["signatures"] = [_report(found, signature, assessment) for signature, assessment in assessed]
+            # 3. Ask whether the package's signer chains to the operator's roots, and its signature covers every file.
+            primary = trust.assess(found.primary, self._policy) if found.primary else None
+            signer = primary.best if primary else None
+            excused = verdict.self_evident_certificate(package, signer.path) if signer else None
+            vouched = primary is not None and primary.trusted and verdict.covers_every_file(package, excused)
+            # 4. Ask the same of the other signers. The package's time stamp dates their signatures too.
+            existed_at = _proven_time(package, evidence, signer) if vouched and signer else None
+            judged = [primary if primary and each is found.primary else trust.assess(each, self._policy, existed_at) for each in found]
+            # 5. Apply the rules.
+            problems = chain(
+                signatures.check_presence(package, found, required=checks.require_signature),
+                trust.check(judged, found.primary, self._policy, required=checks.require_signature),
+                files.excuse_certificate(judge.check_delivery(delivery, evidence, checks.nfvo), excused),
+            )
+            findings = strictness.findings(problems, package.kind)
+            result["signatures"] = _report(found, judged)
         except ArchiveError as error:
             result["findings"] = strictness.findings([archive.from_error(error)], None)
             return Examination(_with_summary(result))
-        # 5. `intact` and `trusted` come from the problems themselves, so no waiver reaches them.
-        vouched = any(signature is found.primary and assessment and assessment.trusted for signature, assessment in assessed)
-        result["intact"] = verdict.is_intact(problems)
-        result["trusted"] = vouched and result["intact"] and verdict.covers_every_file(package)
-        result["findings"] = strictness.findings(problems, package.kind)
-        result["valid"] = not count(result["findings"], "error")
+        source.ensure_unchanged()  # certificates and descriptors were read apart from their digests
+        # 6. Neither `intact` nor `trusted` looks at a severity, so no waiver reaches them.
+        result["intact"] = verdict.is_intact(findings)
+        result["trusted"] = vouched and result["intact"]
+        result["findings"] = findings
+        result["valid"] = not count(findings, "error")
         if package.kind is not None and package.edition is not None:
             result.update(kind=package.kind.name, edition=package.edition.version)
         if with_checksum:
@@ -107,18 +124,33 @@ class Verifier:
         return Examination(_with_summary(result), delivery, evidence)
 
 
-def _report(found: Signatures, signature: Signature, assessment: Assessment | None) -> dict[str, Any]:
+def _proven_time(package: Package, evidence: Evidence, signer: Assessment) -> datetime | None:
+    """A stamp dates the files that its signature covers, unless one of them has been changed since."""
+    if signer.proven_time is None or any(files.check_digests(package, evidence.survey)):
+        return None
+    return signer.proven_time
+
+
+def _report(found: Signatures, judged: Iterable[trust.Judged]) -> list[dict[str, Any]]:
     """Of several signers, the one named is the one on whom `trusted` rests."""
-    claimed = None if assessment else found.claimed_signer(signature)
-    signer = assessment.signer if assessment else claimed and claimed.certificate
-    return {
-        "scope": signature.scope,
-        "path": signature.path,
-        "covers": signature.covers,
-        "verified": signature.verified,
-        "trusted": assessment is not None and assessment.trusted,
-        "signer": signer.summary() if signer else None,
-    }
+    summary = cache(lambda certificate: certificate and certificate.summary())  # most signatures share their certificates
+    entries = []
+    for each in judged:
+        signature, best = each.signature, each.best
+        claimed = None if best else found.claimed_signer(signature)
+        entries.append(
+            {
+                "scope": signature.scope,
+                "path": signature.path,
+                "covers": signature.covers,
+                "verified": signature.verified,
+                "trusted": each.trusted,
+                "signer": summary(best.signer if best else claimed and claimed.certificate),
+                "root": summary(best and best.root),
+                "timestamp": best.stamp.summary() if best and best.stamp else None,
+            }
+        )
+    return entries
 
 
 def _with_summary(result: dict[str, Any]) -> dict[str, Any]:

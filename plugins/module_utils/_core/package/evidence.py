@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Optional
+from typing import NamedTuple, Optional
 
 from ..errors import RemoteError
-from ..formats.manifest import Entry
+from ..formats.manifest import Digest, Entry, is_uri
 from ..streams.digests import algorithm_of_hex, hex_digest
 from ..streams.source import CHUNK, read_chunks
 from ..streams.threads import Workers
@@ -21,11 +21,23 @@ from .survey import Survey
 OpenExternal = Callable[[str], Optional[Iterable[bytes]]]
 
 
+class ExternalDigest(NamedTuple):
+    """What the manifest or TOSCA.meta states of an external artifact."""
+
+    uri: str
+    digest: Digest
+    stated_in: str
+
+
 @dataclass
 class Evidence:
+    """What reading a delivery showed. Files and URIs have a survey each, as a file can have the name of a URI."""
+
     survey: Survey
     signatures: Signatures
     wrapper_survey: Survey = field(default_factory=Survey)
+    external_survey: Survey = field(default_factory=Survey)
+    external_digests: list[ExternalDigest] = field(default_factory=list)
     unreachable: dict[str, str] = field(default_factory=dict)
     unchecked: list[str] = field(default_factory=list)
     checksum: str | None = None
@@ -52,10 +64,10 @@ def gather(
     source.ensure_unchanged()  # the wrapper's signature and the files inside were read apart
 
     _read_external(package, evidence, open_external)
-    if signatures.of_package is not None:
-        signatures.check(signatures.of_package, partial(evidence.wrapper_survey.digest, signatures.of_package.covers))
+    if package.wrapper is not None:
+        signatures.check_package(partial(evidence.wrapper_survey.digest, package.wrapper.package))
     signatures.check_manifest()
-    check_artifact_signatures(package, signatures, survey, signatures.of_artifacts)
+    check_artifact_signatures(package, signatures, survey, signatures.of_artifacts, evidence.external_survey)
     return evidence
 
 
@@ -66,15 +78,27 @@ def _read_wrapper(delivery: Delivery, survey: Survey, workers: Workers) -> None:
 
 
 def _read_external(package: Package, evidence: Evidence, open_external: OpenExternal) -> None:
+    survey = evidence.external_survey
+    evidence.external_digests = external_digests(package)
+    for uri, digest, _where in evidence.external_digests:
+        survey.want(uri, digest.algorithm)
+    survey.want_signed(signature for signature in evidence.signatures.of_artifacts if signature.external)
     for uri in dict.fromkeys(entry.source for entry in package.external):
         try:
             chunks = open_external(uri)
             if chunks is None:
                 evidence.unchecked.append(uri)
             else:
-                evidence.survey.read(uri, 4 * CHUNK, chunks)  # the size is unknown, so it counts as large
+                survey.read(uri, 4 * CHUNK, chunks)  # the size is unknown, so it counts as large
         except RemoteError as error:
             evidence.unreachable[uri] = error.message
+
+
+def external_digests(package: Package) -> list[ExternalDigest]:
+    stated = [(entry.source, entry.digest, "the manifest") for entry in package.external]
+    blocks = package.meta.blocks if package.meta else ()
+    stated += [(block.name, block.digest, "TOSCA.meta") for block in blocks if is_uri(block.name)]
+    return [ExternalDigest(uri, digest, where) for uri, digest, where in stated if digest is not None]
 
 
 def listed_digest(entry: Entry, algorithm: str) -> bytes | None:
@@ -84,12 +108,17 @@ def listed_digest(entry: Entry, algorithm: str) -> bytes | None:
     return bytes.fromhex(digest.hex)
 
 
-def check_artifact_signatures(package: Package, signatures: Signatures, survey: Survey, which: Iterable[Signature]) -> None:
+def check_artifact_signatures(
+    package: Package, signatures: Signatures, survey: Survey, which: Iterable[Signature], external_survey: Survey | None = None
+) -> None:
     """An external artifact that is not at hand is known by its digest in the manifest, if that is of the same algorithm."""
-    external = {entry.source: entry for entry in package.external}
+    entries = {entry.source: entry for entry in package.external}
+    fetched = external_survey or Survey()
     for signature in which:
-        entry = external.get(signature.covers)
-        if entry is None or all(survey.digest(signature.covers, algorithm) for algorithm in signature.algorithms):
-            signatures.check(signature, partial(survey.digest, signature.covers))
-        elif all(listed_digest(entry, algorithm) for algorithm in signature.algorithms):
-            signatures.check(signature, partial(listed_digest, entry))
+        name = signature.covers
+        if not signature.external:
+            signatures.check(signature, partial(survey.digest, name))
+        elif all(fetched.digest(name, algorithm) for algorithm in signature.algorithms):
+            signatures.check(signature, partial(fetched.digest, name))
+        elif all(listed_digest(entries[name], algorithm) for algorithm in signature.algorithms):
+            signatures.check(signature, partial(listed_digest, entries[name]))

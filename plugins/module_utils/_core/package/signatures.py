@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, NamedTuple, Optional
 
-from ..dependencies import CMS_LIBRARIES, require
-from ..errors import DamagedArchive, FormatError, LimitExceeded
+from ..crypto.unsupported import UnsupportedAlgorithm
+from ..errors import CsarError, DamagedArchive
 from ..formats.manifest import SignatureBlock
 from ..streams.digests import new_hash
-from ..streams.limits import LARGE_SIGNATURE, Limits
 from ..text import decode, split_lines
+from . import signing_slips
 from .contents import Contents
 from .package import Package
-from .signature_names import SignatureIndex
+from .signature_files import SignatureFiles, Unreadable, first_bytes
+from .signature_names import ArtifactSignature, SignatureIndex
 
 if TYPE_CHECKING:  # cryptography is slow to load, and an unsigned package does without it
     from ..crypto.certificates import Certificate
@@ -28,19 +30,26 @@ DigestOf = Callable[[str], Optional[bytes]]
 
 
 class Signer(NamedTuple):
+    """One signer of a signature, with the certificate that it names."""
+
     certificate: Certificate
-    algorithm: str
+    info: SignerInfo
     found_in: str | None  # the certificate's file; None if the signature embeds it
 
 
 @dataclass
 class Signature:
+    """One signature in a package, and what has been found out about it."""
+
     scope: str
     path: str
     covers: str
     own_certificate: str | None = None
+    external: bool = False  # `covers` is a URI, even if a file has that name
     parsed: SignedData | None = None
     problem: str | None = None
+    remedy: str = ""  # if the problem is a known slip
+    uncheckable: bool = False  # the problem is an algorithm that we lack
     verified: bool = False
     signers: tuple[Signer, ...] = ()
     chain: tuple[Certificate, ...] = ()  # every certificate at hand, to build a path from
@@ -50,14 +59,6 @@ class Signature:
         return self.parsed.algorithms if self.parsed else set()
 
 
-@cache
-def _signature_parser() -> Callable[[bytes, Limits], SignedData]:
-    require(*CMS_LIBRARIES)
-    from ..crypto.signed_data import parse_signature
-
-    return parse_signature
-
-
 class Signatures:
     """Parses them at once, since they say which digests are needed; `check` follows when those are known."""
 
@@ -65,26 +66,23 @@ class Signatures:
         """`also` are certificates from outside the package, for a signer that checks its own earlier signatures."""
         self._package = package
         self._also = also
-        self._size = self._large_size = 0
-        self._certificate_files: dict[tuple[Contents, str], list[Certificate]] = {}
-        self.unreadable_certificates: dict[str, str] = {}
-        self.index = SignatureIndex(package)
+        self._reader = SignatureFiles(package.limits)
+        self.unreadable_certificates: dict[str, CsarError] = {}
         self.of_package: Signature | None = None
         self.of_manifest: Signature | None = None
         self.of_artifacts: list[Signature] = []
-        wrapper, block = package.wrapper, package.manifest.signature
+        wrapper, block, path = package.wrapper, package.manifest.signature, package.manifest_path
         if wrapper is not None and wrapper.signature is not None:
-            self.of_package = self._load(Signature(PACKAGE, wrapper.signature, wrapper.package), wrapper.contents)
-        if block is not None and package.manifest_path is not None:
-            self.of_manifest = self._parse(Signature(MANIFEST, package.manifest_path, package.manifest_path), lambda: block.armored)
+            self.of_package = self._load_of_package(Signature(PACKAGE, wrapper.signature, wrapper.package), wrapper.contents)
+        if block is not None and path is not None:
+            self.of_manifest = _parsed(Signature(MANIFEST, path, path), partial(self._reader.parse, path, block.armored))
         if of_artifacts:
-            files = package.contents.files
-            self._spend([files[each.path].size for each in self.index.signatures if each.path in files])
-            self.of_artifacts = [
-                self._load(Signature(ARTIFACT, each.path, each.artifact, each.certificate), package.contents)
-                for each in self.index.signatures
-                if each.artifact is not None
-            ]
+            self._reader.spend(package.contents, (each.path for each in self.index.signatures))
+            self.of_artifacts = [self._load(each, each.artifact) for each in self.index.signatures if each.artifact is not None]
+
+    @cached_property
+    def index(self) -> SignatureIndex:
+        return SignatureIndex(self._package, self._reader)
 
     def __iter__(self) -> Iterator[Signature]:
         yield from filter(None, (self.of_package, self.of_manifest))
@@ -95,43 +93,31 @@ class Signatures:
         """The one that vouches for the whole. A wrapper without its signature has none: it was stripped."""
         return self.of_package if self._package.wrapper is not None else self.of_manifest
 
-    def _spend(self, sizes: list[int]) -> None:
-        self._size += sum(sizes)
-        self._large_size += sum(size for size in sizes if size > LARGE_SIGNATURE)
-        self._package.limits.check("signatures_size", self._size)
-        self._package.limits.check("large_signatures_size", self._large_size)
+    def _load_of_package(self, signature: Signature, contents: Contents) -> Signature:
+        name, size = signature.path, contents.files[signature.path].size
+        slip = signing_slips.wrong_form(first_bytes(contents, name), size)
+        if slip is None or size <= contents.limits.signature_size:  # S/MIME holds the whole package
+            _parsed(signature, lambda: self._reader.parse(name, contents.read(name, "signature_size")))
+        if slip is not None and signature.parsed is None and not signature.uncheckable:
+            signature.problem, signature.remedy = slip, signing_slips.REMEDY
+        return signature
 
-    def _load(self, signature: Signature, contents: Contents) -> Signature:
-        if signature.path not in contents.files:
+    def _load(self, found: ArtifactSignature, artifact: str) -> Signature:
+        contents = self._package.contents
+        signature = Signature(ARTIFACT, found.path, artifact, found.certificate, found.external)
+        if found.path not in contents.files:
             signature.problem = "the manifest names this signature file, but it is not in the package"
             return signature
-        return self._parse(signature, partial(contents.read, signature.path, "signature_size"))
-
-    def _parse(self, signature: Signature, read: Callable[[], bytes]) -> Signature:
-        try:
-            signature.parsed = _signature_parser()(read(), self._package.limits)
-        except (FormatError, DamagedArchive) as error:
-            signature.problem = error.message
-        except LimitExceeded as error:
-            error.path = signature.path
-            raise
-        return signature
+        return _parsed(signature, partial(self._reader.artifact_signature, contents, found.path))
 
     def _certificates_in(self, contents: Contents, name: str | None) -> list[tuple[Certificate, str | None]]:
         if name is None or name not in contents.files:
             return []
-        if (contents, name) not in self._certificate_files:
-            require(*CMS_LIBRARIES)
-            from ..crypto.certificates import load_certificates
-
-            self._spend([contents.files[name].size])
-            loaded = []
-            try:
-                loaded = load_certificates(contents.read(name, "signature_size"), name, contents.limits)
-            except (FormatError, DamagedArchive) as error:
-                self.unreadable_certificates[name] = error.message
-            self._certificate_files[contents, name] = loaded
-        return [(certificate, name) for certificate in self._certificate_files[contents, name]]
+        held = self._reader.certificates(contents, name)
+        if isinstance(held, Unreadable):
+            self.unreadable_certificates[name] = held
+            return []
+        return [(certificate, name) for certificate in held]
 
     def _certificates_for(self, signature: Signature, parsed: SignedData) -> list[tuple[Certificate, str | None]]:
         package, wrapper = self._package, self._package.wrapper
@@ -154,7 +140,7 @@ class Signatures:
             return None
         info = signature.parsed.signers[0]
         at_hand = self._certificates_for(signature, signature.parsed)
-        return next((Signer(each, info.algorithm, origin) for each, origin in at_hand if info.names(each)), None)
+        return next((Signer(each, info, origin) for each, origin in at_hand if info.names(each)), None)
 
     def check(self, signature: Signature, digest_of: DigestOf) -> None:
         """Every signer must match. Sets `verified`, or else `problem`."""
@@ -164,11 +150,17 @@ class Signatures:
         at_hand = self._certificates_for(signature, parsed)
         signers = []
         for info in parsed.signers:
-            named = [Signer(each, info.algorithm, origin) for each, origin in at_hand if info.names(each)]
+            named = [Signer(each, info, origin) for each, origin in at_hand if info.names(each)]
             digest = digest_of(info.algorithm)
             if parsed.attached is not None and digest != new_hash(info.algorithm, parsed.attached).digest():
                 digest = None
-            signer = next((each for each in named if digest and info.is_by(each.certificate, digest)), None)
+            try:
+                signer = next((each for each in named if digest and info.is_by(each.certificate, digest)), None)
+                if not named and digest is not None and info.content_digest in (None, digest):
+                    self._blame_unusable_certificate(signature)
+            except UnsupportedAlgorithm as error:
+                signature.problem, signature.uncheckable = error.message, True
+                return
             if signer is None:
                 signature.problem = _explain(signature, info, named, digest)
                 signature.signers = tuple(named[:1])
@@ -177,6 +169,28 @@ class Signatures:
         signature.verified, signature.problem, signature.signers = True, None, tuple(signers)
         signature.chain = tuple(certificate for certificate, _origin in at_hand)
 
+    def _blame_unusable_certificate(self, signature: Signature) -> None:
+        """The signer's certificate may be there after all, with a key that we cannot read."""
+        wrapper = self._package.wrapper
+        for name in (signature.own_certificate, self._package.certificate_place, wrapper.certificate if wrapper else None):
+            error = self.unreadable_certificates.get(name or "")
+            if isinstance(error, UnsupportedAlgorithm):
+                raise UnsupportedAlgorithm(error.message)
+
+    def check_package(self, digest_of: DigestOf) -> None:
+        """The wrapper's signature. If it does not match, the CSAR is read again to see whether text mode is why."""
+        signature, wrapper = self.of_package, self._package.wrapper
+        if signature is None or signature.parsed is None or wrapper is None:
+            return
+        self.check(signature, digest_of)
+        info = signature.parsed.signers[0]
+        if signature.verified or signature.uncheckable or info.content_digest == digest_of(info.algorithm):
+            return
+        with suppress(DamagedArchive):
+            for digest in signing_slips.text_mode_digests(wrapper.contents.container.chunks(wrapper.package), info.algorithm):
+                if any(signer.info.is_by(signer.certificate, digest) for signer in signature.signers):
+                    signature.problem, signature.remedy = signing_slips.TEXT_MODE, signing_slips.REMEDY
+
     def check_manifest(self) -> None:
         signature, block = self.of_manifest, self._package.manifest.signature
         if signature is None or signature.parsed is None or block is None:
@@ -184,7 +198,7 @@ class Signatures:
         first_problem = None
         for content in _signed_forms(block, signature.parsed.attached):
             self.check(signature, partial(_digest, content))
-            if signature.verified:
+            if signature.verified or signature.uncheckable:
                 return
             first_problem = first_problem or signature.problem
         signature.problem = first_problem
@@ -192,6 +206,15 @@ class Signatures:
         as_mail = block.signed.replace(b"\r\n", b"\n").replace(b"\n", b"\r\n")
         if as_mail != block.signed and info.content_digest == _digest(as_mail, info.algorithm):
             signature.problem = "it was made over CRLF line ends, which the manifest lacks (openssl cms needs -binary)"
+            signature.remedy = signing_slips.REMEDY
+
+
+def _parsed(signature: Signature, parse: Callable[[], SignedData]) -> Signature:
+    try:
+        signature.parsed = parse()
+    except Unreadable as error:
+        signature.problem, signature.uncheckable = error.message, isinstance(error, UnsupportedAlgorithm)
+    return signature
 
 
 def _digest(content: bytes, algorithm: str) -> bytes:

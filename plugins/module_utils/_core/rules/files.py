@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import chain
 
-from ..formats.manifest import Digest, Entry
-from ..package.evidence import Evidence
+from ..formats.manifest import Digest, Entry, is_uri
+from ..package.evidence import Evidence, external_digests
 from ..package.package import Package
 from ..package.survey import Survey
-from ..streams.digests import BROKEN, SPECIFIED
+from ..streams.digests import BROKEN, SPECIFIED, algorithm_of_hex
 from ..zip.names import tidy
-from .archive import from_error
+from .archive import AMBIGUOUS, from_error
 from .rule import ERROR, SHALL, WARNING, Problem, Rule, clause
 
 _LIST = clause("4.3.2", sol010="4.2.2")
@@ -20,7 +21,7 @@ UNLISTED = Rule(
     "file.unlisted",
     SHALL,
     _LIST,
-    "A file is not in the manifest. An error under option 1, where no signature then covers it.",
+    "A file is not in the manifest. An error under option 1, where no signature then covers it. Also an artifact that is named by URL.",
     _NEW_COPY,
 )
 NO_DIGEST = Rule(
@@ -43,7 +44,7 @@ UNUSABLE = Rule(
     "digest.unusable",
     ERROR,
     clause("5.3", sol010="5.3"),
-    "A digest cannot be checked, as its algorithm is unknown.",
+    "A digest cannot be checked: its algorithm is unknown, or that of an external artifact is no digest.",
     "Give Algorithm as SHA-256 or SHA-512, and Hash in hexadecimal.",
     waivable=False,
     breaks_integrity=True,
@@ -84,6 +85,8 @@ EXTERNAL_UNREACHABLE = Rule(
     "Check the server and fetch_external, or give a copy in external_files.",
 )
 
+_REGISTRIES = ("docker://", "oci://")  # an image there is no file with a digest of its own
+
 
 def check_listing(package: Package) -> Iterator[Problem]:
     if package.manifest_path is None:
@@ -93,7 +96,7 @@ def check_listing(package: Package) -> Iterator[Problem]:
         if name is None and not package.lists_a_folder(entry):
             missing = tidy(entry.source)
             yield MISSING(f"{missing} is listed in the manifest, but is not in the package", missing)
-    for name, entries in entries_by_file(package).items():
+    for name, entries in chain(entries_by_file(package).items(), entries_by_uri(package).items()):
         algorithms = {digest.algorithm for entry in entries if (digest := entry.digest)}
         if not entries:
             yield UNLISTED(f"{name} is in the package, but is not listed in the manifest", name, level=vital)
@@ -102,20 +105,68 @@ def check_listing(package: Package) -> Iterator[Problem]:
         elif algorithms and vital and algorithms.issubset(BROKEN):
             yield WEAK(f"{name} has only a {min(algorithms).upper()} digest, which can be forged", name)
     yield from _check_algorithms(package)
-    if package.wrapper is not None or package.is_snapshot:
-        for entry in package.external:
-            yield EXTERNAL_IN_WRAPPER(f"{entry.source} lies outside the package, which must be complete", entry.source)
+    yield from _check_external_entries(package)
+    yield from _check_unlisted_urls(package)
 
 
 def entries_by_file(package: Package) -> dict[str, list[Entry]]:
-    """Every file but the manifest, and every external artifact, with the entries that list it."""
+    """Every file but the manifest, with the entries that list it."""
     found: dict[str, list[Entry]] = {name: [] for name in package.contents.files if name != package.manifest_path}
     for entry, name in package.listed:
         if name in found:
             found[name].append(entry)
+    return found
+
+
+def entries_by_uri(package: Package) -> dict[str, list[Entry]]:
+    """Every external artifact, with the entries that list it. A file may have the same name, so the two are never merged."""
+    found: dict[str, list[Entry]] = {}
     for entry in package.external:
         found.setdefault(entry.source, []).append(entry)
     return found
+
+
+def excuse_certificate(problems: Iterable[Problem], name: str | None) -> Iterator[Problem]:
+    """`name` is a certificate file that the signer's path vouches for. Its lack of a digest breaks a "shall", and no more."""
+    for problem in problems:
+        if name is not None and problem.path == name and problem.rule in (UNLISTED, NO_DIGEST, WEAK):
+            message = f"{problem.message}; it holds only certificates of the signer's verified chain"
+            yield problem.rule(message, name, level=SHALL, hint="Give this file a digest too, as csar_sign does.")
+        else:
+            yield problem
+
+
+def _must_be_complete(package: Package) -> bool:
+    return package.wrapper is not None or package.is_snapshot
+
+
+def _check_external_entries(package: Package) -> Iterator[Problem]:
+    for entry in package.external:
+        uri = entry.source
+        if uri in package.contents.files:
+            yield AMBIGUOUS(f"{uri} is the name of both a member and an external artifact", uri)
+        if _must_be_complete(package):
+            yield EXTERNAL_IN_WRAPPER(f"{uri} lies outside the package, which must be complete", uri)
+    # A file's malformed digest shows as a mismatch, but an external artifact may never be compared.
+    for uri, digest, where in external_digests(package):
+        if algorithm_of_hex(digest.hex) != digest.algorithm:
+            yield UNUSABLE(f"{where} gives {digest.hex[:128]} for {uri}, which is no {digest.algorithm.upper()} digest", uri)
+
+
+def _check_unlisted_urls(package: Package) -> Iterator[Problem]:
+    """An artifact that only the descriptor or TOSCA.meta names is external too. Such packages work, so nothing is stopped by default."""
+    named = {reference.target: reference.origin for reference in package.descriptors.artifacts}
+    named.update((block.name, "TOSCA.meta") for block in (package.meta.blocks if package.meta else ()))
+    listed = entries_by_uri(package)
+    for uri, origin in named.items():
+        if not is_uri(uri) or uri in listed or uri.lower().startswith(_REGISTRIES):
+            continue
+        if _must_be_complete(package):
+            yield EXTERNAL_IN_WRAPPER(f"{origin} names {uri}, outside a package that must be complete", uri, level=SHALL)
+        else:
+            level = SHALL if package.security_option == 1 else WARNING  # a build judges as strict, and is unsigned
+            hint = "List it with its digest in external_artifacts of csar_build, or put the file in the package."
+            yield UNLISTED(f"{origin} names {uri}, which the manifest does not list", uri, level=level, hint=hint)
 
 
 def _check_algorithms(package: Package) -> Iterator[Problem]:
@@ -129,23 +180,31 @@ def _check_algorithms(package: Package) -> Iterator[Problem]:
             yield UNUSABLE(f"the digest of {entry.source} has {cause}", package.contents.file(entry.source) or entry.source)
         elif (entry.algorithm, digest.algorithm) not in reported:
             reported.add((entry.algorithm, digest.algorithm))
-            named_inside = digest.algorithm in SPECIFIED and not entry.algorithm and digest.hex != entry.hash.lower()
-            if not named_inside:
-                written = f"is written as {entry.algorithm}" if entry.algorithm else "is not named"
-                yield ALGORITHM(f"the algorithm {digest.algorithm.upper()} {written}", package.manifest_path, entry.line)
+            fault = _algorithm_fault(entry, digest)
+            if fault is not None:
+                yield ALGORITHM(f"the algorithm {digest.algorithm.upper()} {fault}", package.manifest_path, entry.line)
+
+
+def _algorithm_fault(entry: Entry, digest: Digest) -> str | None:
+    if digest.algorithm not in SPECIFIED:
+        return "is not allowed"
+    if entry.algorithm:
+        return f"is written as {entry.algorithm}"
+    is_named_inside = digest.hex != (entry.hash or "").lower()
+    return None if is_named_inside else "is not named"
 
 
 def check_digests(package: Package, survey: Survey) -> Iterator[Problem]:
+    """Of the files in the package. `check_external` has those of URIs."""
     yield from map(from_error, survey.damaged.values())
-    for entry in package.manifest.entries:
-        name = package.contents.file(entry.source) or entry.source
-        if name != package.manifest_path:  # no file can hold its own digest
+    for entry, name in package.listed:
+        if name is not None and name != package.manifest_path:  # no file can hold its own digest
             yield from _compare(name, entry.digest, survey, "the manifest")
     for block in package.meta.blocks if package.meta else ():
-        name = package.contents.file(block.name) or block.name
+        name = package.contents.file(block.name)
         if block.has_hash and block.digest is None:
-            yield UNUSABLE(f"the digest of {name} in TOSCA.meta has no known algorithm", name)
-        elif name != package.meta_path:
+            yield UNUSABLE(f"the digest of {name or block.name} in TOSCA.meta has no known algorithm", name or block.name)
+        elif name is not None and name != package.meta_path:
             yield from _compare(name, block.digest, survey, "TOSCA.meta")
 
 
@@ -160,6 +219,8 @@ def _compare(name: str, stated: Digest | None, survey: Survey, where: str) -> It
 
 
 def check_external(evidence: Evidence) -> Iterator[Problem]:
+    for uri, digest, where in evidence.external_digests:
+        yield from _compare(uri, digest, evidence.external_survey, where)
     for uri in evidence.unchecked:
         yield EXTERNAL_UNCHECKED(f"{uri} was not checked: there is no copy of it, and it may not be fetched", uri)
     for uri, reason in evidence.unreachable.items():

@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 
 from ..formats import tosca_meta
+from ..package.chart_folders import ChartFolders
 from ..package.package import Package
 from ..package.signature_names import STEM_ONLY, SignatureIndex, naming_scheme
-from ..package.signatures import Signature, Signatures
-from .rule import ERROR, NO_CLAUSE, SHALL, WARNING, Problem, Rule, clause
+from ..package.signatures import ARTIFACT, Signature, Signatures
+from .rule import ERROR, NO_CLAUSE, SHALL, WARNING, Level, Problem, Rule, clause
+from .variants import variant
 
 _OPTIONS = clause("5.1", sol010="5.1")
 _ARTIFACTS = clause("5.4", sol010="5.4")
@@ -26,6 +28,16 @@ INVALID = Rule(
     clause("5.2", sol010="5.2"),
     "A signature is malformed, lacks its certificate, or does not match what it covers.",
     "Ask the vendor for a new copy; if the package is yours, build and sign it again.",
+    waivable=False,
+    breaks_integrity=True,
+)
+_ARTIFACT_INVALID = variant(INVALID, clauses=_ARTIFACTS)
+UNSUPPORTED = Rule(
+    "signature.unsupported",
+    ERROR,
+    NO_CLAUSE,
+    "A signature uses an algorithm that cannot be checked here, so it is neither good nor known to be bad.",
+    "Ask for a package that is signed with RSA or ECDSA, and with SHA-256, SHA-384 or SHA-512.",
     waivable=False,
     breaks_integrity=True,
 )
@@ -81,6 +93,22 @@ CERTIFICATE_LOCATION = Rule(
 CERTIFICATE_MALFORMED = Rule(
     "certificate.malformed", SHALL, _CERTIFICATE, "A certificate file holds no readable certificate.", "Give X.509 as PEM or DER."
 )
+CERTIFICATE_MISSING = Rule(
+    "certificate.missing",
+    SHALL,
+    _ARTIFACTS,
+    "The manifest names a certificate file that is not in the package.",
+    "Add the file, or correct the Certificate line.",
+    stops_build=False,
+)
+CERTIFICATE_MISMATCH = Rule(
+    "certificate.mismatch",
+    SHALL,
+    _ARTIFACTS,
+    "An artifact has a certificate of its own, which is not its signer's. The package-wide one serves only artifacts that have none.",
+    "Put the signer's certificate in that file, or remove it.",
+    stops_build=False,
+)
 
 
 def check_presence(package: Package, signatures: Signatures, *, required: bool) -> Iterator[Problem]:
@@ -101,22 +129,33 @@ def check_form(package: Package, index: SignatureIndex) -> Iterator[Problem]:
     if not package.is_snapshot and package.manifest.signature is None:
         level = None if package.edition.is_declared else WARNING
         yield MANIFEST_UNSIGNED("the manifest inside the wrapper is not signed", package.manifest_path, level=level)
-    signed = {signature.artifact for signature in index.signatures}
-    level = None if package.edition.signs_every_artifact else WARNING
-    if not signed:
+    if not package.is_snapshot:  # SOL010 leaves it to the provider
+        yield from _check_all_signed(package, index, None if package.edition.signs_every_artifact else WARNING)
+
+
+def _check_all_signed(package: Package, index: SignatureIndex, level: Level | None) -> Iterator[Problem]:
+    if not index.signatures:
         yield ARTIFACT_UNSIGNED("no artifact has a signature of its own", level=level)
         return
-    for name in (*index.artifacts, *(entry.source for entry in package.external)):
-        if name not in signed:
-            yield ARTIFACT_UNSIGNED(f"{name} has no signature of its own", name, level=level)
+    signed_files = {signature.artifact for signature in index.signatures if not signature.external}
+    signed_uris = {signature.artifact for signature in index.signatures if signature.external}
+    unsigned = [name for name in index.artifacts if name not in signed_files]
+    charts = ChartFolders(package.contents)
+    for folder in dict.fromkeys(filter(None, map(charts.holding, unsigned))):
+        message = f"the files of the unpacked chart {folder} have no signatures of their own, which would break it"
+        hint = "The package's signature covers them. Packing the chart with helm package restores strict conformance."
+        yield ARTIFACT_UNSIGNED(message, folder, level=level, hint=hint)
+    loose = [name for name in unsigned if charts.holding(name) is None]
+    for name in (*loose, *(entry.source for entry in package.external if entry.source not in signed_uris)):
+        yield ARTIFACT_UNSIGNED(f"{name} has no signature of its own", name, level=level)
 
 
 def _check_names(package: Package, index: SignatureIndex) -> Iterator[Problem]:
     first: dict[str, dict[str, str]] = {"signature": {}, "certificate": {}}
-    for path, artifact, certificate in index.signatures:
+    for path, artifact, certificate, external in index.signatures:
         if artifact is None:
             yield ORPHAN(f"{path} is not named after exactly one file, so it was not checked", path)
-        elif artifact in package.contents.files:
+        elif not external and artifact in package.contents.files:
             for what, name in (("signature", path), ("certificate", certificate)):
                 if name is None or name == package.certificate_place:
                     continue
@@ -135,16 +174,38 @@ def _check_names(package: Package, index: SignatureIndex) -> Iterator[Problem]:
 
 def check_matches(checked: Iterable[Signature | None], rule: Rule = INVALID) -> Iterator[Problem]:
     for signature in checked:
-        if signature is not None and signature.problem is not None:
-            yield rule(f"the signature of {signature.covers} is not valid: {signature.problem}", signature.path)
+        if signature is None or signature.problem is None:
+            continue
+        if signature.uncheckable:
+            named = UNSUPPORTED if rule is INVALID else rule
+            yield named(f"the signature of {signature.covers} cannot be checked: {signature.problem}", signature.path)
+        else:
+            named = _ARTIFACT_INVALID if rule is INVALID and signature.scope == ARTIFACT else rule
+            message = f"the signature of {signature.covers} is not valid: {signature.problem}"
+            yield named(message, signature.path, hint=signature.remedy)
 
 
 def check_certificates(package: Package, signatures: Signatures) -> Iterator[Problem]:
-    for name, reason in signatures.unreadable_certificates.items():
-        yield CERTIFICATE_MALFORMED(reason, name)
+    for name, error in signatures.unreadable_certificates.items():
+        yield CERTIFICATE_MALFORMED(error.message, name)
+    yield from _check_own_certificates(package, signatures)
     place = package.certificate_place
     if any(signer.found_in == place for signature in signatures for signer in signature.signers) and place in package.contents.files:
         if package.meta is not None and package.declared(tosca_meta.CERTIFICATE) is None:
             yield CERTIFICATE_LOCATION("TOSCA.meta does not declare the signer's certificate", place)
         elif not place.endswith(".cert"):
             yield CERTIFICATE_LOCATION("the certificate file's name must end in .cert", place)
+
+
+def _check_own_certificates(package: Package, signatures: Signatures) -> Iterator[Problem]:
+    for entry in package.manifest.entries:
+        if entry.certificate and package.contents.file(entry.certificate) is None:
+            message = f"the certificate of {entry.source} is given as {entry.certificate}, which is not in the package"
+            yield CERTIFICATE_MISSING(message, package.manifest_path, entry.line)
+    for signature in signatures.of_artifacts:
+        own = signature.own_certificate
+        if own is not None and signature.verified and signatures.certificates_in(own):
+            for signer in signature.signers:
+                if signer.found_in not in (None, own):
+                    message = f"{own} is not the certificate of {signer.certificate.subject}, who signed {signature.covers}"
+                    yield CERTIFICATE_MISMATCH(message, own)

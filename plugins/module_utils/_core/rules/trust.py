@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import datetime, timedelta
+from typing import TYPE_CHECKING, NamedTuple
 
 from ..crypto.certificates import Certificate, format_time
-from ..crypto.trust import Assessment, Doubt, TrustPolicy, certificate_doubts
+from ..crypto.doubts import MILD, Doubt, grave
+from ..crypto.trust import Assessment, TrustPolicy, certificate_doubts
 from ..package.signatures import Signature
-from .rule import ERROR, NO_CLAUSE, WARNING, Problem, Rule, clause
+from .rule import ERROR, INFO, NO_CLAUSE, WARNING, Problem, Rule, clause
+
+if TYPE_CHECKING:
+    from ..crypto.stamp_trust import Stamp
 
 _ROOTS = clause("5.2", sol010="5.2")
 UNTRUSTED = Rule(
@@ -22,10 +27,12 @@ EXPIRED = Rule(
     "trust.expired",
     ERROR,
     _ROOTS,
-    "A certificate of the signer's chain has expired or is not yet valid.",
-    "Have the package signed with a valid certificate; at_time judges an archived one as of an earlier day.",
+    "A certificate of the signer's chain has expired or is not yet valid; with a trusted time stamp, at the stamp's time.",
+    "Have the package signed with a valid certificate, and stamped; at_time judges an archived one as of an earlier day.",
 )
-REVOKED = Rule("trust.revoked", ERROR, NO_CLAUSE, "A CRL lists the signer or an intermediate.", "Do not use the package; tell the vendor.")
+REVOKED = Rule(
+    "trust.revoked", ERROR, NO_CLAUSE, "A CRL lists a signer, or a certificate of its chain.", "Do not use the package; tell the vendor."
+)
 WEAK = Rule(
     "trust.weak",
     ERROR,
@@ -47,16 +54,50 @@ NOT_ALLOWED = Rule(
     "The package's signer is not among `allowed_signers`.",
     "If this is the vendor that you expect, add its subject or fingerprint to allowed_signers.",
 )
-CRL_UNUSABLE = Rule("trust.crl-unusable", ERROR, NO_CLAUSE, "A CRL is stale or wrongly signed.", "Fetch the current CRL from the CA.")
+CRL_UNUSABLE = Rule(
+    "trust.crl-unusable",
+    ERROR,
+    NO_CLAUSE,
+    "An issuer's CRLs do not cover its certificate: they are stale, not yet valid, wrongly signed, or of another scope.",
+    "Fetch the current, complete CRL from the place that the certificate names.",
+)
 CRL_MISSING = Rule(
     "trust.crl-missing", WARNING, NO_CLAUSE, "`crls` has no CRL from one of the chain's issuers.", "Add that CA's CRL to crls."
+)
+CRL_AFTER_EXPIRY = Rule(
+    "trust.crl-after-expiry",
+    WARNING,
+    NO_CLAUSE,
+    "A time stamp vouches for a certificate that has expired since, and the CRLs are too new to say whether it was revoked.",
+    "Add the CRL that was current when the certificate expired.",
+)
+STAMP_INVALID = Rule(
+    "timestamp.invalid",
+    WARNING,
+    NO_CLAUSE,
+    "A time stamp is malformed, forged, or made for another signature. Only information without `timestamp_roots`.",
+    "Ask the vendor for a new copy; if the package is yours, sign it again with timestamp_url.",
+)
+STAMP_UNTRUSTED = Rule(
+    "timestamp.untrusted",
+    WARNING,
+    NO_CLAUSE,
+    "A time stamp is not relied on: its authority does not chain to `timestamp_roots`, lacks the purpose, or is revoked or weak.",
+    "If you trust this authority, add its root to timestamp_roots; otherwise ask for a package with another stamp.",
+)
+STAMP_AUTHORITY_EXPIRED = Rule(
+    "timestamp.authority-expired",
+    INFO,
+    NO_CLAUSE,
+    "A time stamp is relied on, and its authority's certificate has expired since.",
+    "Keep its root in timestamp_roots only while you believe that the authority's old keys are safe or destroyed.",
 )
 EXPIRING = Rule(
     "trust.expiring",
     WARNING,
     NO_CLAUSE,
     "When signing: a certificate of the chain expires within 30 days.",
-    "Renew it, since operators will refuse the package from then on.",
+    "Renew it, since operators will refuse the package from then on unless it has a time stamp.",
 )
 
 _NOTICE = timedelta(days=30)
@@ -68,30 +109,80 @@ _BY_DOUBT = {
     Doubt.REVOKED: REVOKED,
     Doubt.CRL_UNUSABLE: CRL_UNUSABLE,
     Doubt.CRL_ABSENT: CRL_MISSING,
+    Doubt.CRL_SET_ASIDE: CRL_UNUSABLE,
+    Doubt.CRL_AFTER_EXPIRY: CRL_AFTER_EXPIRY,
     Doubt.NOT_ALLOWED: NOT_ALLOWED,
 }
 
 
-def assess(signature: Signature, policy: TrustPolicy) -> Assessment | None:
-    """Of several signers, the best one counts. A signature that does not match has none."""
-    if not signature.verified:
-        return None
-    assessments = [policy.assess(signer.certificate, signature.chain, signer.algorithm) for signer in signature.signers]
-    return max(assessments, key=lambda assessment: (assessment.trusted, assessment.anchored))
+class Judged(NamedTuple):
+    """A signature, and the policy's view of its signers, the best first. One that does not match has none."""
+
+    signature: Signature
+    assessments: tuple[Assessment, ...]
+
+    @property
+    def best(self) -> Assessment | None:
+        return self.assessments[0] if self.assessments else None
+
+    @property
+    def trusted(self) -> bool:
+        """One trusted signer is enough, unless another one is revoked."""
+        if not self.assessments or not self.assessments[0].trusted:
+            return False
+        return not any(doubt is Doubt.REVOKED for other in self.assessments[1:] for doubt, _reason in other.doubts)
 
 
-def check(assessed: list[tuple[Signature, Assessment | None]], primary: Signature | None, *, required: bool) -> Iterator[Problem]:
+def assess(signature: Signature, policy: TrustPolicy, existed_at: datetime | None = None) -> Judged:
+    signers = signature.signers if signature.verified else ()
+    assessments = [policy.assess(signer.certificate, signer.info, signature.chain, existed_at) for signer in signers]
+    assessments.sort(key=lambda assessment: (not assessment.trusted, not assessment.anchored))
+    return Judged(signature, tuple(assessments))
+
+
+def check(judged: Iterable[Judged], primary: Signature | None, policy: TrustPolicy, *, required: bool) -> Iterator[Problem]:
     """Only the primary signature decides. The others' files are covered by it, so short of revocation they only warn."""
     said = set()
-    for signature, assessment in assessed:
-        if assessment is None:
-            continue
-        decides = signature is primary and (required or assessment.anchored)
-        for doubt, reason in assessment.doubts:
-            if reason not in said and (signature is primary or doubt is not Doubt.NOT_ALLOWED):
-                said.add(reason)
-                fatal = decides or doubt is Doubt.REVOKED or (signature is primary and doubt is Doubt.NOT_ALLOWED)
-                yield _BY_DOUBT[doubt](reason, signature.path, level=None if fatal else WARNING)
+    for signature, assessments in judged:
+        is_primary = signature is primary
+        for assessment in assessments:
+            is_best = assessment is assessments[0]
+            decides = is_primary and (required or assessment.anchored)
+            for doubt, reason in assessment.doubts:
+                matters = doubt is Doubt.REVOKED or (is_best and (is_primary or doubt is not Doubt.NOT_ALLOWED))
+                if matters and reason not in said:
+                    said.add(reason)
+                    fatal = doubt not in MILD and (decides or doubt in (Doubt.REVOKED, Doubt.NOT_ALLOWED))
+                    hint = _stamp_hint(assessment, policy) if doubt is Doubt.EXPIRED else ""
+                    yield _BY_DOUBT[doubt](reason, signature.path, level=None if fatal else WARNING, hint=hint)
+        if assessments and assessments[0].stamp is not None:
+            for problem in _check_stamp(assessments[0].stamp, signature, policy):
+                if problem.message not in said:
+                    said.add(problem.message)
+                    yield problem
+
+
+def _stamp_hint(assessment: Assessment, policy: TrustPolicy) -> str:
+    stamp = assessment.stamp
+    if policy.relies_on_stamps or stamp is None or stamp.authority is None or stamp.time is None:
+        return ""
+    return f"The signature has a time stamp of {format_time(stamp.time)}; to rely on it, give its authority's root in timestamp_roots."
+
+
+def _check_stamp(stamp: Stamp, signature: Signature, policy: TrustPolicy) -> Iterator[Problem]:
+    """Never an error: anyone can attach a stamp, and without a good one the signer is judged as if it had none."""
+    if stamp.authority is None:
+        level = None if policy.relies_on_stamps else INFO
+        yield STAMP_INVALID(f"the time stamp of {signature.path} is not valid: {stamp.problem}", signature.path, level=level)
+    elif stamp.trusted:
+        for doubt, reason in stamp.doubts:
+            yield _BY_DOUBT[doubt](reason, signature.path, level=WARNING)
+        if stamp.authority.not_after < policy.moment:
+            ended = format_time(stamp.authority.not_after)
+            yield STAMP_AUTHORITY_EXPIRED(f"the certificate of {stamp.authority.subject} expired on {ended}", signature.path)
+    else:
+        for reason in grave(stamp.doubts):
+            yield STAMP_UNTRUSTED(f"the time stamp by {stamp.authority.subject} is not relied on: {reason}", signature.path)
 
 
 def check_own_certificates(certificates: list[Certificate], now: datetime) -> Iterator[Problem]:
