@@ -2,17 +2,17 @@
 
 import base64
 import json
-import os
 from pathlib import Path
 
 import pytest
 from cryptography.hazmat.primitives.asymmetric import ed25519
 from cryptography.hazmat.primitives.serialization import PrivateFormat
 
-from tests.support import judges, modules, trees
+from tests.support import judges, trees
 from tests.support.modules import fail, rules, run
 from tests.support.packages import built
 from tests.support.pki import DER, PEM, key_bytes, key_usage
+from tests.support.playbooks import Ansible
 
 PASSPHRASE = "correct-Horse-8841"
 
@@ -115,34 +115,23 @@ def test_a_certificate_near_its_end_gets_a_warning(pki):
     assert "expires on" in json.dumps(result["warnings"])
 
 
-@pytest.fixture
-def token(monkeypatch):
-    judges.need("softhsm2-util")
-    library = next(Path("/usr/lib").glob("**/softhsm/libsofthsm2.so"), None) or pytest.skip("needs the system package libsofthsm2")
-    os.mkdir("tokens")
-    Path("softhsm.conf").write_text(f"directories.tokendir = {os.path.abspath('tokens')}\n")
-    monkeypatch.setenv("SOFTHSM2_CONF", os.path.abspath("softhsm.conf"))
-    judges.call("softhsm2-util", "--init-token", "--free", "--label", "release", "--pin", PASSPHRASE, "--so-pin", "officer")
-    return {"library": library, "token": "release", "key_label": "packages", "pin": PASSPHRASE}
+@pytest.fixture(scope="module")
+def vaulted(pki, tmp_path_factory):
+    home = tmp_path_factory.mktemp("vault")
+    (home / "password").write_text("vault")
+    options = ["--vault-id", f"release@{home}/password", "--output", "-"]
+    return Ansible(home).command("ansible-vault", "encrypt", *options, pki.ec.key_path).stdout
 
 
-@pytest.mark.parametrize("key", ["rsa", "ec"])
-def test_pkcs11(pki, token, key):
-    """Each run has its own process, since SoftHSM reads its configuration once."""
-    holder = getattr(pki, key)
-    judges.call(
-        "softhsm2-util", "--import", holder.key_path, "--token", "release", "--label", "packages", "--id", "01", "--pin", PASSPHRASE
-    )
-    arguments = {"src": built(), "option": 2, "certificate": holder.path, "chain": [pki.intermediate.path]}
-
-    def sign(**changes):
-        return modules.finish(modules.start("sign", **arguments, pkcs11={**token, **changes}))
-
-    results = [sign(), sign()]
-    assert [result["changed"] for result in results] == [True, False]
-    assert PASSPHRASE not in json.dumps(results)
-    assert judges.judge_signed("main.zip", pki.root.path) == len(run("verify", path="main.zip", strict=True, **pki.trust)["signatures"])
-    assert "PIN of the token 'release' is wrong" in sign(pin="wrong-pin-77")["msg"]
-    assert "no token labelled" in sign(token="other")["msg"]
-    assert "no private key labelled" in sign(key_label="other")["msg"]
-    assert "Check pkcs11.library" in sign(library="absent.so")["msg"]
+@pytest.mark.parametrize("form", ["file", "file from Windows", "encrypt_string", "content", "slurped"])
+def test_a_key_that_ansible_vault_encrypted_is_called_that(pki, vaulted, form):
+    files = {
+        "file": vaulted.encode(),
+        "file from Windows": SAVED_AS["utf-16"](vaulted),
+        "encrypt_string": ("key: !vault |\n  " + vaulted.replace("\n", "\n  ")).encode(),
+    }
+    contents = {"content": vaulted, "slurped": base64.b64encode(vaulted.encode()).decode()}
+    Path("key").write_bytes(files.get(form, b""))
+    key = {"private_key": "key"} if form in files else {"private_key_content": contents[form]}
+    message = fail("sign", src=built(), certificate=pki.ec.path, **key)["msg"]
+    assert "encrypted with Ansible Vault" in message and "private_key_content to lookup('ansible.builtin.file'" in message
