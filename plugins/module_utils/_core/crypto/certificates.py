@@ -194,8 +194,9 @@ def _with_trust_settings(der: bytes, purposes: frozenset[str] | None) -> list[by
     )
     if purposes is None:
         return [parts[0].encoded]
-    allowed = (trusted & purposes) - rejected if trusted else not rejected & purposes
-    return [parts[0].encoded] if allowed and _ANY_PURPOSE not in rejected else []
+    by_name = (trusted & purposes) - rejected - {_ANY_PURPOSE}
+    by_default = (not trusted or _ANY_PURPOSE in trusted) and not rejected & purposes
+    return [parts[0].encoded] if (by_name or by_default) and _ANY_PURPOSE not in rejected else []
 
 
 def holds_only(data: bytes, certificates: Iterable[Certificate]) -> bool:

@@ -106,6 +106,24 @@ class RevocationList:
         delegates = (name for point in points for name in _directory_names(point.crl_issuer))
         return self.issuer == comparable(certificate.parsed.issuer) or self.issuer in delegates
 
+    def covers_as_delegate(self, certificate: Certificate) -> bool:
+        """RFC 5280 clause 6.3.3 (b) for an indirect list that is for every reason.
+
+        OpenSSL's store finds lists by the name of the certificate's issuer, so it cannot be asked about these.
+        """
+        scope, constraints = self.scope, certificate.extension(x509.BasicConstraints)
+        if scope is None or not scope.indirect_crl or self.unknown_extension is not None:
+            return False
+        is_for_others = scope.only_contains_user_certs if constraints and constraints.ca else scope.only_contains_ca_certs
+        if is_for_others or scope.only_contains_attribute_certs or scope.only_some_reasons or scope.relative_name:
+            return False
+        for point in certificate.extension(x509.CRLDistributionPoints) or ():
+            names = point.full_name or point.crl_issuer or ()
+            is_this_point = not scope.full_name or any(name in scope.full_name for name in names)
+            if is_this_point and not point.reasons and self.issuer in _directory_names(point.crl_issuer):
+                return True
+        return False
+
     def is_signed_by(self, issuer: Certificate) -> bool:
         if issuer.der not in self._signers:
             valid = False

@@ -31,12 +31,12 @@ class Revocation:
     def __init__(self, crls: Sequence[RevocationList], moment: datetime) -> None:
         self._crls = crls
         self._moment = moment
-        self._known: dict[tuple[Certificate, ...], list[Objection]] = {}
+        self._known: dict[object, list[Objection]] = {}
 
     def along(self, links: list[Certificate], others: Sequence[Certificate]) -> Iterator[Objection]:
         """`links` is a path to an anchor. `others` may hold the certificate of a key that signs CRLs for one of its issuers."""
         for position, certificate in enumerate(links[:-1]):
-            key = (*links[position:], links[-1], *others)
+            key = (tuple(links[position:]), tuple(others))
             if key not in self._known:
                 status = _Status(certificate, links[position + 1 :], others, self._crls, self._moment)
                 self._known[key] = list(status.objections())
@@ -86,8 +86,10 @@ class _Status:
             return self._above[0]
         for other in self._at_hand:
             usage = other.extension(x509.KeyUsage)
-            entitled = (usage is None or usage.crl_sign) and crl.is_signed_by(other)
-            if entitled and paths.validate(other, self._at_hand, self._above[-1:], self._moment).path:
+            if (usage is not None and not usage.crl_sign) or not crl.is_signed_by(other):
+                continue
+            is_revoked = any(_revoked(other, self._rest, self._moment))
+            if not is_revoked and paths.validate(other, self._at_hand, self._above[-1:], self._moment).path:
                 return other
         return None
 
@@ -121,6 +123,8 @@ class _Status:
 
     def _refusal(self, crls: list[RevocationList]) -> str | None:
         """Why OpenSSL does not take these complete lists as cover. Dates are left to us, as a stamped signer may have expired."""
+        if any(crl.covers_as_delegate(self._certificate) for crl in crls):
+            return None
         helpers = [*self._above, *self._signers.values()]
         given = [crl.parsed for crl in (*crls, *self._rest_for(crls))]
         outcome = paths.validate(self._certificate, distinct([*helpers, *self._at_hand]), self._above[-1:], None, given)

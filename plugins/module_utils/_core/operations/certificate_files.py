@@ -11,6 +11,7 @@ from ..crypto import trust_files
 from ..crypto.pem import blocks, looks_like_der
 from ..errors import UsageError
 from ..streams.source import read_small_file
+from ..text import decode
 
 Loaded = TypeVar("Loaded")
 
@@ -47,6 +48,6 @@ def _is_failed_download(name: str, data: bytes, of_crls: bool) -> bool:
     """An empty file or an error page has only its name to say what it should have been."""
     if name.startswith("."):  # .gitkeep, and what a desktop leaves
         return False
-    if of_crls and (_CRL_NAME.search(name) or not data.strip()):
+    if of_crls and (_CRL_NAME.search(name) or not decode(data).text.strip()):
         return True
     return bool(_MATERIAL_NAME.search(name)) and not (looks_like_der(data) or blocks(data))
