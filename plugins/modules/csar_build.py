@@ -254,6 +254,11 @@ signer:
   returned: with O(sign)
   type: dict
   version_added: 1.1.0
+timestamp:
+  description: As from M(nfv.csar.csar_sign).
+  returned: with O(sign)
+  type: dict
+  version_added: 1.1.0
 option:
   description: The security option, V(1) or V(2).
   returned: with O(sign)

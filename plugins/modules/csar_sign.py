@@ -71,6 +71,13 @@ signer:
   description: The certificate's C(subject), C(issuer), C(fingerprint), C(not_before) and C(not_after).
   returned: success
   type: dict
+timestamp:
+  description:
+    - The time stamp on the wrapper's signature or, without a wrapper, on the manifest's, with its C(time) and C(authority).
+    - Null without O(timestamp_url), and in check mode if a new stamp is due.
+  returned: success
+  type: dict
+  version_added: 1.1.0
 findings:
   description: What the rules found, as M(nfv.csar.csar_verify) returns it.
   returned: success, or when a rule stops the signing

@@ -71,4 +71,5 @@ class Signing:
         return [*signatures.check_matches(self.plan.kept), *signatures.check_matches(replaced, signatures.REPLACED_INVALID)]
 
     def result(self) -> dict[str, Any]:
-        return {"signer": self._order.identity.certificate.summary()}
+        identity = self._order.identity
+        return {"signer": identity.certificate.summary(), "timestamp": identity.time_stamp()}

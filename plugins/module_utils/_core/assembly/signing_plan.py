@@ -22,7 +22,7 @@ from ..package.contents import Contents, Overlay
 from ..package.evidence import listed_digest
 from ..package.kinds import ASD
 from ..package.package import Package
-from ..package.signature_names import SIGNATURE_SUFFIX, STEM_ONLY, naming_scheme, without_extension
+from ..package.signature_names import SIGNATURE_SUFFIX, STEM_ONLY, naming_scheme, sibling_base, without_extension
 from ..package.signatures import Signatures
 from ..package.survey import Survey
 from ..streams.digests import SHA256, SHA512, SPECIFIED, new_hash
@@ -72,7 +72,7 @@ class SigningPlan:
         for signature in self.kept:
             claimed = signatures.claimed_signer(signature)
             if claimed is not None and claimed.found_in == place:
-                sibling = signature.path[: -len(SIGNATURE_SUFFIX)] + ".cert"
+                sibling = sibling_base(signature.path) + ".cert"
                 self.added[sibling] = contents.read(place, "signature_size")
                 self._moved_certificates[signature.covers] = sibling
         if place in contents.files:

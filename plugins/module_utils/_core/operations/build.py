@@ -29,7 +29,7 @@ def build(request: BuildRequest, signing: Mapping[str, Any] | None, options: Wri
     from .sign import SignRequest, StyleOptions, sign_as
 
     style, limits = grouped(signing, StyleOptions), Limits.overriding(signing["limits"])
-    with open_identity(grouped(signing, KeyOptions), grouped(signing, SignerOptions)) as identity:
+    with open_identity(grouped(signing, KeyOptions), grouped(signing, SignerOptions), check_mode=options.check_mode) as identity:
         planned = _plan(request, signing)
         dest, option = resolve_destination(request.dest), style.option_for(planned.draft.kind)
         output = resolve_destination(signing["dest"] or (dest if option == 1 else _wrapper_of(dest)))
@@ -37,7 +37,8 @@ def build(request: BuildRequest, signing: Mapping[str, Any] | None, options: Wri
         if not signing["keep_unsigned"] or os.path.realpath(output) == os.path.realpath(dest):
             return {**planned.run(order, limits, options), "option": option}
         built = planned.run(None, limits, options)
-        signed: dict[str, Any] = {"changed": True, "checksum": None, "size": None, "findings": [], "signer": identity.certificate.summary()}
+        signed: dict[str, Any] = {"changed": True, "checksum": None, "size": None, "findings": [], "timestamp": None}
+        signed["signer"] = identity.certificate.summary()
         if built["checksum"] is not None:  # in check mode, there may be nothing to sign
             signed = sign_as(identity, SignRequest(dest, output, request.nfvo, request.ignore, signing["limits"]), style, options)
     return {**_both(built, signed), "dest": output, "option": option}

@@ -58,7 +58,7 @@ class StyleOptions(NamedTuple):
 
 
 def sign(request: SignRequest, style: StyleOptions, key: KeyOptions, signer: SignerOptions, options: WriteOptions) -> dict[str, Any]:
-    with open_identity(key, signer) as identity:
+    with open_identity(key, signer, check_mode=options.check_mode) as identity:
         return sign_as(identity, request, style, options)
 
 
