@@ -10,7 +10,7 @@ module: csar_facts
 short_description: Read what an ETSI NFV package says of itself
 version_added: 1.0.0
 description:
-  - Reads the zip's directory, C(TOSCA.meta), the manifest and the descriptors, but no artifact.
+  - Reads the zip's directory, C(TOSCA.meta), the manifest, the descriptors and each Helm chart's C(Chart.yaml), but no image.
   - It verifies nothing. Every value is the package's own claim until M(nfv.csar.csar_verify) has passed it.
 author: The nfv.csar maintainers
 extends_documentation_fragment:
@@ -95,6 +95,46 @@ ansible_facts:
           description: The certificates that the wrapper's and the manifest's signatures name, each with its C(scope).
           type: list
           elements: dict
+        deploys:
+          description:
+            - What the descriptor deploys, from TOSCA, SOL006 or an ASD. Whatever it leaves open is null.
+            - The whole is null if the descriptor is too intricate to work out, and C(problems) says so.
+          type: dict
+          version_added: 1.1.0
+          contains:
+            flavours:
+              description:
+                - Each deployment flavour's C(id) and C(vdus).
+                - A VDU has C(name), C(vcpus), C(memory), C(storage), C(min_instances), C(max_instances) and the name of its C(image).
+                - Sizes are in bytes, for one instance. C(storage) is the sum of its local and attached storage.
+              type: list
+              elements: dict
+            charts:
+              description: Each Helm chart's C(path), C(name), C(version) and C(app_version).
+              type: list
+              elements: dict
+            images:
+              description:
+                - Each software image's C(name) and C(version), with the C(path) and C(size) of its file.
+                - For one that is not in the package, C(reference) is the place that the descriptor gives.
+              type: list
+              elements: dict
+            requires:
+              description: The C(kind) (V(vnf), V(pnfd) or V(nsd)) and C(id) of each descriptor that an NSD names.
+              type: list
+              elements: dict
+        topology:
+          description:
+            - For each C(flavour), its C(networks) with C(name) and C(external), and its C(members).
+            - A member is a VDU or a part of a service. It has C(name), C(kind), C(id), C(networks) and C(external).
+          type: list
+          elements: dict
+          version_added: 1.1.0
+        problems:
+          description: Faults in spite of which the package was described, such as two names that differ only in case.
+          type: list
+          elements: str
+          version_added: 1.1.0
 """
 
 from ..module_utils._ansible import Task

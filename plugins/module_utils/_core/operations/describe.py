@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from ..formats.manifest import Entry
 from ..formats.tosca_meta import canonical_key
-from ..package.opening import naming_the_package, open_delivery
+from ..package.deploys import deployment_of
+from ..package.opening import naming_the_package, open_to_describe
 from ..package.package import Package
 from ..package.signatures import Signatures
 from ..package.snapshot import SnapshotParts
@@ -16,30 +18,42 @@ from ..zip.names import is_desktop_litter, tidy
 
 
 class FactsRequest(NamedTuple):
+    """The options of csar_facts."""
+
     path: str
     limits: dict[str, Any] | None
 
 
 def describe(request: FactsRequest) -> dict[str, Any]:
     with FileSource(request.path) as source, naming_the_package(request.path):
-        package = open_delivery(source, Limits.overriding(request.limits)).package
-        return {"changed": False, "ansible_facts": {"csar": facts_of(package)}}
+        delivery, problems = open_to_describe(source, Limits.overriding(request.limits))
+        return {"changed": False, "ansible_facts": {"csar": facts_of(delivery.package, problems)}}
 
 
-def facts_of(package: Package) -> dict[str, Any]:
+def identity_facts(package: Package) -> dict[str, Any]:
+    """The few facts that tell which release of which product this is."""
+    metadata = {_key(pair.name): pair.value for pair in package.manifest.metadata}
+    return {
+        "kind": package.kind.name if package.kind else None,
+        "metadata": metadata if package.manifest_path else None,
+        "descriptor": _descriptor(package),
+    }
+
+
+def facts_of(package: Package, problems: Sequence[str] = ()) -> dict[str, Any]:
+    """`problems` are those that opening the archive showed."""
+    deployment = deployment_of(package)
     contents, manifest = package.contents, package.manifest
     entries = {name: entry for entry, name in package.listed}
     return {
         "verified": False,
-        "kind": package.kind.name if package.kind else None,
+        **identity_facts(package),
         "edition": package.edition.version if package.edition else None,
         "layout": package.layout,
         "wrapper": package.wrapper is not None,
         "security_option": package.security_option,
         "entry_definitions": package.entry,
         "manifest": package.manifest_path,
-        "metadata": {_key(pair.name): pair.value for pair in manifest.metadata} if package.manifest_path else None,
-        "descriptor": _descriptor(package),
         "tosca_meta": {_key(canonical_key(pair.name)): pair.value for pair in package.meta.pairs} if package.meta else None,
         "files": [
             {"path": name, "size": contents.files[name].size, **_details(entries.get(name))}
@@ -52,6 +66,9 @@ def facts_of(package: Package) -> dict[str, Any]:
         },
         "external_artifacts": [{"uri": entry.source, **_details(entry)} for entry in package.external],
         "signers": _signers(package),
+        "deploys": deployment.deploys,
+        "topology": deployment.topology,
+        "problems": [*problems, *deployment.problems],
     }
 
 

@@ -5,11 +5,14 @@ from __future__ import annotations
 import posixpath
 import re
 import unicodedata
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
+from itertools import chain
 
 from ..errors import AmbiguousArchive, UnsafeMember
 from ..streams.limits import Limits
 from ..text import CONTROL_CHARACTER
+
+OnClash = Callable[[AmbiguousArchive], None]
 
 _ABSOLUTE = re.compile(r"/|[A-Za-z]:/")
 _VMS_VERSION = re.compile(r";[0-9]*$")  # unzip drops it, as Windows drops trailing dots and blanks
@@ -47,31 +50,46 @@ def fold(name: str) -> str:
     return unicodedata.normalize("NFD", unicodedata.normalize("NFD", name).casefold())
 
 
-def check_distinct(files: Iterable[str], directories: Collection[str], limits: Limits) -> set[str]:
-    """Refuse names that collide, and return every folder, the implied ones too."""
+def refuse(clash: AmbiguousArchive) -> None:
+    raise clash
+
+
+def check_distinct(files: Iterable[str], directories: Collection[str], limits: Limits, on_clash: OnClash = refuse) -> set[str]:
+    """Refuse names that collide, and return every folder, the implied ones too.
+
+    `on_clash` hears of those that collide only on some file systems. Equal names are always refused.
+    """
     taken: dict[str, str] = {}
+    clashing: dict[str, None] = {}
     folders = set(directories)
     folders_size = 0
 
     def take(name: str) -> None:
         key = fold(name)
+        if taken.get(key) == name or name in clashing:
+            raise AmbiguousArchive("the name occurs twice", path=name)
         if key in taken:
-            cause = (
-                "occurs twice"
-                if taken[key] == name
-                else f"differs from {taken[key]} only in case, Unicode form or an ending that unpacking drops"
-            )
-            raise AmbiguousArchive(f"the name {cause}", path=name)
-        taken[key] = name
+            cause = "only in case, Unicode form or an ending that unpacking drops"
+            on_clash(AmbiguousArchive(f"the name differs from {taken[key]} {cause}", path=name))
+            clashing[name] = None
+        else:
+            taken[key] = name
+
+    def check_is_no_file(folder: str) -> None:
+        key = fold(folder)
+        if key in file_keys:
+            clash = AmbiguousArchive("the name is both a file and a folder", path=folder)
+            if taken[key] == folder or folder in clashing:
+                raise clash
+            on_clash(clash)
 
     for name in files:
         take(name)
     file_keys = set(taken)
     for name in directories:
-        if fold(name) in file_keys:
-            raise AmbiguousArchive("the name is both a file and a folder", path=name)
+        check_is_no_file(name)
         take(name)
-    for name in taken.values():
+    for name in chain(taken.values(), clashing):
         limits.check("path_depth", name.count("/"), name)
         parent = name.rpartition("/")[0]
         while parent and parent not in folders:
@@ -79,8 +97,7 @@ def check_distinct(files: Iterable[str], directories: Collection[str], limits: L
             folders_size += len(parent)  # one long name implies many long folders
             limits.check("directory_size", folders_size)
             limits.check("members", len(folders))
-            if fold(parent) in file_keys:
-                raise AmbiguousArchive("the name is both a file and a folder", path=parent)
+            check_is_no_file(parent)
             parent = parent.rpartition("/")[0]
     return folders
 

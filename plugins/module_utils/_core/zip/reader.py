@@ -10,13 +10,15 @@ from ..streams.crc import crc32
 from ..streams.limits import Limits
 from ..streams.source import CHUNK, Source, Window, read_chunks
 from .inflate import InflatedSource, inflate
-from .names import check_distinct
+from .names import OnClash, check_distinct, refuse
 from .zipformat import STORED, Member
 from .zipindex import read_index
 
 
 class ZipArchive:
-    def __init__(self, source: Source, limits: Limits, size_on_disk: int | None = None) -> None:
+    """An open zip, whose directory has been read and found to be unambiguous."""
+
+    def __init__(self, source: Source, limits: Limits, size_on_disk: int | None = None, on_clash: OnClash = refuse) -> None:
         """`size_on_disk` is that of the outermost file, against which expansion is measured."""
         self.source = source
         self.remarks = Remarks()
@@ -24,7 +26,7 @@ class ZipArchive:
         limits.check_expansion(sum(member.size for member in self.members), size_on_disk or source.size)
         files = [member for member in self.members if not member.is_directory]
         self.directory_entries = [member.name for member in self.members if member.is_directory and member.name]
-        self.directories = check_distinct((member.name for member in files), self.directory_entries, limits)
+        self.directories = check_distinct((member.name for member in files), self.directory_entries, limits, on_clash)
         self.files = {member.name: member for member in files}
         for member in self.members:
             if member.is_directory and member.packed_size:  # jar deflates even nothing; prove that it is nothing
