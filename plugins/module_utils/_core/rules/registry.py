@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from . import judge, trust  # noqa: F401  (loading a file declares its rules)
+from . import catalogue, judge, trust  # noqa: F401  (loading a file declares its rules)
 from .consumers import NFVOS, consumers_of
 from .rule import DECLARED, Rule
 
