@@ -12,7 +12,7 @@ from ..package import layout
 from ..package.kinds import NSD, VNF
 from ..package.package import Package
 from ..text import decode
-from .rule import ERROR, SHALL, Problem, Rule, clause
+from .rule import ERROR, SHALL, WARNING, Problem, Rule, clause
 from .variants import variant
 
 NO_ENTRY = Rule(
@@ -175,7 +175,9 @@ def _check_tests(package: Package) -> Iterator[Problem]:
     if contents.file(place):
         yield TESTS(f"{place} is a file, not a folder", place)
     elif not contents.directory(place) and (found := layout.usual_place(contents, key)) and contents.has_files_in(found):
-        yield _misplaced(_TESTS_ELSEWHERE, package, key, found)
+        problem = _misplaced(_TESTS_ELSEWHERE, package, key, found)
+        is_known_demand = package.edition is not None and package.edition.is_declared  # we have no text of the first editions
+        yield problem if is_known_demand else problem._replace(level=WARNING)
 
 
 def _likely_place(package: Package, key: str) -> str | None:
