@@ -94,8 +94,7 @@ options:
     description:
       - An RFC 3161 time-stamp authority, which stamps the manifest's and the wrapper's signature.
         An operator who trusts that authority can then verify the package after your certificate has expired.
-      - A stamp that is already in the output is kept, whichever authority made it, until that authority's certificate expires.
-        Check mode asks no authority.
+      - A stamp that is already in the output is kept, whichever authority made it. Check mode asks no authority.
     type: str
     version_added: 1.1.0
 """

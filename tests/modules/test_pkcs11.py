@@ -151,7 +151,7 @@ def test_tokens_that_share_a_label_are_told_apart_by_serial(pki, hsm):
         ({"uri": f"pkcs11:token=a?pin-value={PIN}&module-name=hsm"}, "no PKCS#11 library"),
         ({"uri": f"pkcs11:token=a?pin-value={PIN}", "pin": "other-77"}, "pkcs11.pin differs from pin-value"),
         ({"uri": f"pkcs11:type=cert?pin-value={PIN}", "library": "a.so"}, "other than a private key"),
-        ({"uri": f"pkcs11:?pin-source={PIN}", "library": "a.so"}, "no readable text file"),
+        ({"uri": f"pkcs11:?pin-source={PIN}", "library": "a.so"}, "no readable file"),
         ({"uri": "pkcs11:?pin-source=pin.txt", "library": "a.so", "pin": PIN}, "both a PIN and a pin-source"),
         ({"library": "a.so", "token": "a", "key_id": 1}, "Put it in quotes"),
         ({"library": "a.so", "token": "a"}, "key_label, key_id, uri"),
@@ -160,6 +160,12 @@ def test_tokens_that_share_a_label_are_told_apart_by_serial(pki, hsm):
 def test_a_bad_address_is_explained_without_its_pin(options, said):
     result = fail("sign", src="main.csar", pkcs11=options)
     assert said in result["msg"] and PIN not in json.dumps(result)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_a_pin_file_as_editors_save_it(encoding):
+    Path("pin").write_bytes("p\u00e4 ss\r\n".encode(encoding))
+    assert address_of(TokenOptions("a.so", None, None, None, "pkcs11:?pin-source=file:pin", None)).pin == "p\u00e4 ss"
 
 
 def test_a_plus_in_a_uri_is_no_blank():

@@ -81,19 +81,24 @@ def test_a_wrapper_that_alone_differs_is_stamped_once(pki, tsa):
     assert len(tsa.requests) == 3 and len(stamps(wrapper)) == 2
 
 
-@pytest.mark.parametrize("fault", ["of another signature", "of an authority that has expired"])
-def test_a_stored_stamp_that_no_longer_holds_is_replaced(pki, tsa, authority, fault):
-    package = signed(pki.ec, timestamp_url=tsa.url)
+def swap_stamp(package, token):
     signature, manifest = manifest_signature(package), zips.members(package)["main.mf"]
-    if fault == "of another signature":
-        token = time_stamps.token_for(b"other", authority)
-    else:
-        expired = time_stamps.issue_authority(pki, pki.root, valid=(-30, -1))
-        token = time_stamps.reissued(stamps(package)[0], expired, gen_time=days(-2))
     zips.edit(package, {"main.mf": manifest.replace(signature, time_stamps.with_tokens(signature, token))})
+
+
+def test_a_stored_stamp_of_another_signature_is_replaced(pki, tsa, authority):
+    package = signed(pki.ec, timestamp_url=tsa.url)
+    swap_stamp(package, time_stamps.token_for(b"other", authority))
     signed(pki.ec, package, timestamp_url=tsa.url)
-    assert len(tsa.requests) == 2
     time_stamps.openssl_verify_stamp(manifest_signature(package), pki.root.path)
+
+
+def test_a_stamp_is_kept_after_its_authority_has_expired(pki, tsa):
+    package = signed(pki.ec, timestamp_url=tsa.url)
+    expired = time_stamps.issue_authority(pki, pki.root, valid=(-30, -1))
+    token = time_stamps.reissued(stamps(package)[0], expired, gen_time=days(-2))
+    swap_stamp(package, token)
+    assert stamps(signed(pki.ec, package, timestamp_url=tsa.url)) == [token]
 
 
 def asking(**fields):
@@ -164,3 +169,45 @@ def test_a_passing_outage_is_waited_out(pki, tsa, no_pauses):
 
 def test_the_url_must_be_http(pki):
     assert "timestamp_url is not" in fail("sign", src=built(), **pki.ec.signing, timestamp_url="stamps")["msg"]
+
+
+@pytest.fixture(params=["sign", "build"])
+def task(request, pki):
+    """Runs csar_sign, or csar_build with `sign`."""
+    built()
+
+    def sign(check=False, **options):
+        options = {**pki.ec.signing, **options}
+        if request.param == "sign":
+            return run("sign", src="main.csar", check=check, **options)
+        return run("build", src="src", dest="main.csar", check=check, sign=options)
+
+    return sign
+
+
+@pytest.mark.parametrize("option", [1, 2])
+def test_check_mode_asks_no_authority_and_foretells_the_change(task, tsa, option):
+    def check(**options):
+        before, asked = trees.read("."), len(tsa.requests)
+        result = task(check=True, option=option, **options)
+        assert (trees.read("."), len(tsa.requests)) == (before, asked)
+        return result["changed"], result["timestamp"]
+
+    assert check(timestamp_url=tsa.url) == (True, None)
+    task(option=option)
+    assert check(timestamp_url=tsa.url) == (True, None)
+    stamp = task(option=option, timestamp_url=tsa.url)["timestamp"]
+    assert check(timestamp_url=tsa.url) == (False, stamp)
+    assert check() == (True, None)
+
+
+@pytest.mark.parametrize("option", [1, 2])
+def test_the_result_shows_the_stamp_that_outlives_the_certificate(pki, task, tsa, authority, option):
+    first, second = (task(option=option, timestamp_url=tsa.url) for _run in range(2))
+    assert (second["changed"], second["timestamp"], len(tsa.requests)) == (False, first["timestamp"], option)
+    info = cms.ContentInfo.load(stamps(first["dest"])[-1])["content"]["encap_content_info"]["content"].parsed
+    assert first["timestamp"]["time"] == info["gen_time"].native.strftime("%Y-%m-%dT%H:%M:%SZ")
+    assert first["timestamp"]["authority"]["fingerprint"] == authority.fingerprint
+    later = {"path": first["dest"], "at_time": days(500).isoformat(), **pki.trust}
+    assert not fail("verify", **later)["trusted"]
+    assert run("verify", **later, timestamp_roots=[authority.path])["trusted"]

@@ -86,7 +86,7 @@ class Identity(NamedTuple):
                     raise WrongKey(message, "Check the HSM or the server that holds the key.")
         return signatures
 
-    def time_stamp(self) -> dict[str, str] | None:
+    def time_stamp(self) -> dict[str, object] | None:
         """The stamp on the last manifest or wrapper that was signed, for a task's result."""
         return self.authority.summary() if self.authority else None
 

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import secrets
 from contextlib import suppress
-from datetime import datetime, timezone
 from typing import NamedTuple
 
 from ..errors import FormatError, LimitExceeded, RemoteError, UsageError
 from ..http.client import Body, Client, HttpError
 from ..http.options import Connection
-from ..streams.digests import new_hash
+from ..streams.digests import BROKEN, new_hash
 from ..streams.limits import Limits
 from ..text import printable
 from . import ber
@@ -33,7 +32,7 @@ _FAILURES = {
 }
 
 
-class Stamp(NamedTuple):
+class _Stamp(NamedTuple):
     """A token that has passed every check that needs no root."""
 
     der: bytes
@@ -52,7 +51,7 @@ class TimeStampAuthority:
         self._url = url
         self._signer = signer
         self._may_ask = may_ask
-        self._latest: Stamp | None = None
+        self._latest: _Stamp | None = None
 
     def stamp(self, signature: bytes, algorithm: str, previous: bytes | None) -> bytes | None:
         """A token over the signature's value: `previous` if it still holds. None if a new one is due but may not be asked for."""
@@ -61,20 +60,18 @@ class TimeStampAuthority:
             self._latest = self._ask(signature, algorithm)
         return self._latest.der if self._latest else None
 
-    def summary(self) -> dict[str, str] | None:
+    def summary(self) -> dict[str, object] | None:
         """The last stamp that was made or kept."""
         if self._latest is None:
             return None
-        return {"time": format_time(self._latest.token.time), "authority": self._latest.authority.subject}
+        return {"time": format_time(self._latest.token.time), "authority": self._latest.authority.summary()}
 
-    def _kept(self, der: bytes, signature: bytes) -> Stamp | None:
+    def _kept(self, der: bytes, signature: bytes) -> _Stamp | None:
         with suppress(FormatError, LimitExceeded):
-            stamp = self._checked(der, signature)
-            if stamp.authority.not_after >= datetime.now(timezone.utc):
-                return stamp
+            return self._checked(der, signature)
         return None
 
-    def _ask(self, signature: bytes, algorithm: str) -> Stamp:
+    def _ask(self, signature: bytes, algorithm: str) -> _Stamp:
         nonce = secrets.randbits(62) | 1 << 62  # eight bytes, positive, with no padding
         body = Body.of(_QUERY, _query(signature, algorithm, nonce))
         try:
@@ -89,18 +86,18 @@ class TimeStampAuthority:
             raise RemoteError(f"the time-stamp authority's answer is of no use: {error.message}", _HINT) from error
         return stamp
 
-    def _checked(self, der: bytes, signature: bytes) -> Stamp:
+    def _checked(self, der: bytes, signature: bytes) -> _Stamp:
         """What no verifier would rely on is refused now, while the signer can still get another."""
         token = parse_stamp_token(der, Limits())
         authority = token.authority_for(signature)
-        weak = sorted({token.imprint_algorithm, token.signer.algorithm} & {"md5", "sha-1"})
+        weak = sorted({token.imprint_algorithm, token.signer.algorithm} & set(BROKEN))
         if weak:
             raise FormatError(f"it relies on {weak[0].upper()}")
         if problem := authority.stamping_problem() or authority.weak_key():
             raise FormatError(problem)
         if problem := authority.validity_problem(token.time) or self._signer.validity_problem(token.time):
             raise FormatError(f"it is dated {format_time(token.time)}, but {problem}")
-        return Stamp(der, token, authority)
+        return _Stamp(der, token, authority)
 
 
 def _query(signature: bytes, algorithm: str, nonce: int) -> bytes:

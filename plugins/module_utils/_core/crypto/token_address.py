@@ -11,6 +11,7 @@ from urllib.parse import unquote_to_bytes
 
 from ..errors import UsageError
 from ..streams.source import read_small_file
+from ..text import decode
 
 # What a URI may say about the library, the slot and the token.
 TOKEN_ATTRIBUTES = (
@@ -125,6 +126,6 @@ def _pin(texts: dict[str, str]) -> str | None:
         raise UsageError("both a PIN and a pin-source are given", "Give only one of them.")
     path = re.sub(r"^file:(//(localhost)?(?=/))?", "", texts["pin-source"])
     try:
-        return read_small_file(path).decode("utf-8-sig").rstrip("\r\n")
+        return decode(read_small_file(path)).text.rstrip("\r\n")
     except (OSError, ValueError, UsageError):
-        raise UsageError("the pin-source of pkcs11.uri is no readable text file", "Name a file on the managed host.") from None
+        raise UsageError("the pin-source of pkcs11.uri is no readable file", "Name a file on the managed host.") from None
