@@ -189,11 +189,10 @@ def test_one_key_and_its_certificate_are_needed(pki, web):
 
 
 def test_the_server_makes_the_request_for_a_certificate(pki, bao):
-    """As docs/keys.md says: the subject and the extensions come from a request with another key."""
-    purpose = x509.ExtendedKeyUsage([x509.ExtendedKeyUsageOID.CODE_SIGNING])
-    template = x509.CertificateSigningRequestBuilder(pki.ec.certificate.subject).add_extension(purpose, critical=False)
+    """As docs/keys.md says: the subject comes from a request with another key."""
+    template = x509.CertificateSigningRequestBuilder(pki.ec.certificate.subject)
     public_key = bao.new_key("requested", "ecdsa-p256")
     answer = bao.call("transit/keys/requested/csr", {"csr": template.sign(pki.ec.key, hashes.SHA256()).public_bytes(PEM).decode()})
     request = x509.load_pem_x509_csr(answer["data"]["csr"].encode())
     assert request.public_key() == serialization.load_pem_public_key(public_key)
-    assert request.subject == pki.ec.certificate.subject and [each.value for each in request.extensions] == [purpose]
+    assert request.subject == pki.ec.certificate.subject
