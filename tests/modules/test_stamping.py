@@ -211,3 +211,15 @@ def test_the_result_shows_the_stamp_that_outlives_the_certificate(pki, task, tsa
     later = {"path": first["dest"], "at_time": days(500).isoformat(), **pki.trust}
     assert not fail("verify", **later)["trusted"]
     assert run("verify", **later, timestamp_roots=[authority.path])["trusted"]
+
+
+@pytest.mark.parametrize("option", [1, 2])
+def test_each_new_signature_costs_one_request(pki, task, tsa, option):
+    task(option=option)
+    result = task(option=option, timestamp_url=tsa.url)
+    assert result["changed"] and len(tsa.requests) == option
+    built({"Files/note.txt": "new"})
+    task(option=option, timestamp_url=tsa.url)
+    assert len(tsa.requests) == 2 * option
+    for signature in main_signatures(result["dest"]):
+        time_stamps.openssl_verify_stamp(signature, pki.root.path)
