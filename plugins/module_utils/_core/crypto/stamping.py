@@ -52,12 +52,13 @@ class TimeStampAuthority:
         self._signer = signer
         self._may_ask = may_ask
         self._latest: _Stamp | None = None
+        self._fetched: dict[bytes, _Stamp] = {}  # a build may sign the same bytes twice: to compare, and to write
 
     def stamp(self, signature: bytes, algorithm: str, previous: bytes | None) -> bytes | None:
         """A token over the signature's value: `previous` if it still holds. None if a new one is due but may not be asked for."""
-        self._latest = self._kept(previous, signature) if previous else None
+        self._latest = (self._kept(previous, signature) if previous else None) or self._fetched.get(signature)
         if self._latest is None and self._may_ask:
-            self._latest = self._ask(signature, algorithm)
+            self._latest = self._fetched[signature] = self._ask(signature, algorithm)
         return self._latest.der if self._latest else None
 
     def summary(self) -> dict[str, object] | None:
