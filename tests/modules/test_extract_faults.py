@@ -76,6 +76,13 @@ def test_a_failure_at_any_move_is_undone(releases, monkeypatch, hard_links):
     assert trees.read("out") == zips.members("new.csar")
 
 
+def test_a_read_only_dest_is_named_only_where_it_must_change(releases):
+    as_user = [judges.need("setpriv"), "--bounding-set=-dac_override"] if os.geteuid() == 0 else []
+    os.chmod("out", 0o555)
+    assert modules.finish(modules.start("extract", prefix=as_user, **OLD))["changed"] is False
+    assert "out: Permission denied" in modules.finish(modules.start("extract", prefix=as_user, **NEW, include=["Z"]))["msg"]
+
+
 def test_a_failed_first_run_leaves_no_folder(releases, monkeypatch):
     refuse(monkeypatch, "replace", [3])
     fail("extract", **{**NEW, "dest": "a/b"})

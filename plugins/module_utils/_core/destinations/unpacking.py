@@ -56,7 +56,8 @@ def _update(dest: str, is_new: bool, files: Sequence[Unpacked], folders: Sequenc
     absent = [name for name in folders if not _is_real_folder(os.path.join(dest, name))]
     written = {file.name: fault for file in files if (fault := _difference(os.path.join(dest, file.name), file))}
     stale = [file for file in files if file.name in written]
-    _check_writable(dest, [*absent, *written])
+    if absent or written:
+        _check_writable(dest, [_STAGING, *absent, *written])
     if options.check_mode:
         for file in stale:
             if file.private:  # a wrong key must show in check mode too
