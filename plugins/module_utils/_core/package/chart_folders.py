@@ -9,7 +9,7 @@ from contextlib import suppress
 from ..errors import DamagedArchive
 from .contents import Contents
 
-CHART_YAML = "Chart.yaml"
+_CHART_YAML = "Chart.yaml"
 _COMPANIONS = ("templates", "charts", "crds", "values.yaml", ".helmignore")
 _LARGEST_LONE_CHART_YAML = 64 << 10
 _HELM_KEY = re.compile(rb"""^(?:\xef\xbb\xbf)?["']?(apiVersion|name|version)["']? *:""", re.MULTILINE)
@@ -23,7 +23,7 @@ class ChartFolders:
 
     def __init__(self, contents: Contents) -> None:
         self._folders: set[str] = set()
-        suffix = "/" + CHART_YAML
+        suffix = "/" + _CHART_YAML
         candidates = [name[: -len(suffix)] for name in contents.files if name.endswith(suffix)]
         for folder in sorted(candidates):  # a parent sorts before its subcharts
             if self.holding(folder) is None and _is_chart(contents, folder):
@@ -44,7 +44,7 @@ def _is_chart(contents: Contents, folder: str) -> bool:
     beside = (f"{folder}/{companion}" for companion in _COMPANIONS)
     if any(name in contents.files or name in contents.directories for name in beside):
         return True
-    name = f"{folder}/{CHART_YAML}"
+    name = f"{folder}/{_CHART_YAML}"
     if contents.files[name].size <= _LARGEST_LONE_CHART_YAML:
         with suppress(DamagedArchive):
             return len(set(_HELM_KEY.findall(b"".join(contents.container.chunks(name))))) > 1

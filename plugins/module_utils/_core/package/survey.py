@@ -11,6 +11,7 @@ from ..formats.descriptor import Reference
 from ..streams.digests import HEX_LENGTHS, Digester, new_hash
 from ..streams.source import CHUNK
 from ..streams.threads import Workers
+from .cargo import Cargo
 from .contents import Container
 from .descriptors import ENCRYPTED_SUFFIX, locate
 from .package import Package
@@ -31,12 +32,15 @@ def is_sealed(name: str, reference: Reference) -> bool:
 
 
 class Survey:
+    """What the one pass over a package's files finds: digests, damage, private keys, charts and images."""
+
     def __init__(self, everywhere: Iterable[str] = ()) -> None:
         self._everywhere = tuple(everywhere)
         self._wanted: dict[str, set[str]] = defaultdict(set)  # by algorithm, which costs least for many files
         self._digests: dict[str, dict[str, bytes]] = {algorithm: {} for algorithm in HEX_LENGTHS}
         self.damaged: dict[str, DamagedArchive] = {}
         self.private_keys: set[str] = set()
+        self.cargo: Cargo | None = None  # None until `want_images` names the package
 
     def want(self, name: str, algorithm: str) -> None:
         if algorithm in HEX_LENGTHS and algorithm not in self._everywhere:
@@ -52,6 +56,8 @@ class Survey:
                 self.want(package.contents.file(block.name) or block.name, block.digest.algorithm)
 
     def want_images(self, package: Package) -> None:
+        """Also has the package's charts and container images inspected as they pass."""
+        self.cargo = Cargo(package)
         for name, reference in checked_images(package):
             if reference.checksum is not None:
                 self.want(name.removesuffix(ENCRYPTED_SUFFIX) if is_sealed(name, reference) else name, reference.checksum.algorithm)
@@ -76,11 +82,14 @@ class Survey:
             self._digests[algorithm][name] = new_hash(algorithm, data).digest()
         if holds_private_key(data):
             self.private_keys.add(name)
+        if self.cargo is not None:
+            self.cargo.take(name, data)
 
     def through(self, name: str, size: int, chunks: Iterable[bytes]) -> Iterator[bytes]:
         """Record a file of any size on its way somewhere else."""
         digester = Digester(self.algorithms_for(name), size)
-        yield from digester.through(chunks)
+        hashed = digester.through(chunks)
+        yield from hashed if self.cargo is None else self.cargo.through(name, size, hashed)
         for algorithm, digest in digester.digests().items():
             self._digests[algorithm][name] = digest
 

@@ -8,8 +8,8 @@ from ..package.evidence import Evidence
 from ..package.opening import Delivery
 from ..package.package import Package
 from ..package.survey import Survey
-from . import archive, descriptor, files, layout, manifest, meta, metadata, secrets, signatures, snapshot
-from .consumers import check_for, check_signing_for
+from . import archive, charts, containers, descriptor, files, layout, manifest, meta, metadata, secrets, signatures, snapshot
+from .consumers import as_judged_for, check_for, check_signing_for
 from .rule import Level, Problem
 
 _STRUCTURE_CHECKS = (
@@ -20,6 +20,7 @@ _STRUCTURE_CHECKS = (
     metadata.check,
     files.check_listing,
     descriptor.check,
+    charts.check_folders,
     secrets.check_encrypted,
     snapshot.check,
 )
@@ -28,7 +29,7 @@ _STRUCTURE_CHECKS = (
 def check_structure(package: Package, nfvo: str) -> Iterator[Problem]:
     """All that can be told without hashing or a key. Build and sign run it on a package before writing it."""
     for check in _STRUCTURE_CHECKS:
-        yield from check(package)
+        yield from as_judged_for(nfvo, check(package))
     yield from check_for(nfvo, package)
 
 
@@ -41,6 +42,9 @@ def check_artifacts(package: Package, survey: Survey, secret_level: Level | None
     """What the files themselves show. A build runs it too, and is stricter about secrets."""
     yield from descriptor.check_images(package, survey)
     yield from secrets.check_keys(survey, secret_level)
+    if survey.cargo is not None:
+        yield from charts.check(survey.cargo)
+        yield from containers.check(survey.cargo)
 
 
 def check_delivery(delivery: Delivery, evidence: Evidence, nfvo: str) -> Iterator[Problem]:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import threading
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 
@@ -19,6 +21,8 @@ LARGE_SIGNATURE = 32 << 10
 
 @dataclass(frozen=True)
 class Limits:
+    """How much of each thing a package may hold. Sizes are in bytes."""
+
     members: int = 500_000  # 200,000 files, a signature for each, and their folders
     directory_size: int = 96 * MIB
     path_depth: int = 64
@@ -41,6 +45,14 @@ class Limits:
     signers: int = 8
     certificates: int = 64
     chain_length: int = 10
+    charts_size: int = 512 * MIB
+    chart_entries: int = 200_000
+    chart_nodes: int = 1_000_000
+    chart_depth: int = 16
+    image_entries: int = 200_000
+    image_nodes: int = 1_000_000
+    image_documents_size: int = 16 * MIB
+    image_expansion: int = 100  # real layers shrink to a third
 
     @classmethod
     def overriding(cls, overrides: Mapping[str, object] | None) -> Limits:
@@ -66,3 +78,21 @@ class Limits:
     def check_expansion(self, unpacked: int, packed: int) -> None:
         if unpacked > EXPANSION_ALLOWANCE:
             self.check("expansion", unpacked // max(packed, 1))
+
+
+class Allowance:
+    """Counts against the limits that hold for a package as a whole, from any thread."""
+
+    def __init__(self, limits: Limits) -> None:
+        self.limits = limits
+        self._spent: Counter[str] = Counter()
+        self._lock = threading.Lock()
+
+    def count(self, name: str, amount: int) -> int:
+        """Returns the total so far."""
+        with self._lock:
+            self._spent[name] += amount
+            return self._spent[name]
+
+    def spend(self, name: str, amount: int) -> None:
+        self.limits.check(name, self.count(name, amount))
