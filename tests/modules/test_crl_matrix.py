@@ -151,13 +151,8 @@ AGREED_WITH_MORE_CERTIFICATES = {
     "listed in an indirect list": ("revoked", lambda b: [b.crl((b.signer, of_the_ca(b)), by=b.deputy, critical=[scope(indirect=True)])]),
     "the deputy's own serial": ("good", lambda b: [b.crl(b.signer, by=b.deputy, critical=[scope(indirect=True)])]),
     "indirect list for CAs": ("unusable", lambda b: [b.crl(by=b.deputy, critical=[scope(indirect=True, cas=True)])]),
-    "indirect list of another partition": ("unusable", lambda b: [b.crl(by=b.deputy, critical=[scope(ELSEWHERE, indirect=True)])]),
     "indirect list for some reasons": ("unusable", lambda b: [b.crl(by=b.deputy, critical=[scope(indirect=True, reasons=SOME)])]),
     "stale indirect list": ("unusable", lambda b: [b.crl(by=b.deputy, critical=[scope(indirect=True)], due=-1)]),
-    "indirect list of a revoked deputy": (
-        "unusable",
-        lambda b: [b.crl(by=b.deputy, critical=[scope(indirect=True)]), b.crl(b.deputy, by=b.pki.root, issued=-1)],
-    ),
     "a deputy's list that is not indirect": ("unusable", lambda b: [b.crl(by=b.deputy)]),
 }
 # Name -> (ours, openssl's, the lists).
@@ -168,6 +163,14 @@ STRICTER = {
     "revocation undone by a delta": ("revoked", "good", lambda b: [b.crl(b.signer, extensions=[FRESHEST]), b.delta((b.signer, REMOVE))]),
     # openssl reads only the newest list, and so never sees that an older one is forged.
     "an older forged list": ("unusable", "good", lambda b: [b.crl(key=b.pki.foreign.key), b.crl(issued=-1)]),
+    # RFC 5280 clause 6.3.3 compares the partition with the delegate's name if the certificate gives no other. openssl does not.
+    "indirect list of another partition": ("unusable", "good", lambda b: [b.crl(by=b.deputy, critical=[scope(ELSEWHERE, indirect=True)])]),
+    # With -crl_check, openssl does not look up the certificate of whoever signed a list.
+    "indirect list of a revoked deputy": (
+        "unusable",
+        "good",
+        lambda b: [b.crl(by=b.deputy, critical=[scope(indirect=True)]), b.crl(b.deputy, by=b.pki.root, issued=-1)],
+    ),
     # openssl reads only the newest list, from which a CA may have dropped the certificate.
     "listed in an older list only": ("revoked", "good", lambda b: [b.crl(b.signer), b.crl(number=6, issued=-1)]),
 }
@@ -183,8 +186,8 @@ def test_openssl_agrees(bench, case):
 @pytest.mark.parametrize("case", STRICTER)
 def test_where_we_are_stricter(bench, case):
     ours, theirs, make = STRICTER[case]
-    crls = make(bench)
-    assert (bench.ours(crls), bench.openssl_s(crls)) == (ours, theirs)
+    crls, also = make(bench), [bench.deputy]
+    assert (bench.ours(crls, also), bench.openssl_s(crls, also)) == (ours, theirs)
 
 
 def test_a_key_under_another_root_does_not_speak_for_the_ca(bench):

@@ -76,12 +76,11 @@ class _Status:
         self._moment = moment
         self._at_hand = distinct([*above, *others])
         self._named = [crl for crl in crls if crl.is_from_issuer_of(certificate)]
-        # These serve OpenSSL when it checks the certificate of a key that only signs CRLs.
-        self._rest = [crl for crl in crls if crl not in self._named and crl.is_current(moment) and not crl.is_delta]
+        self._rest = [crl for crl in crls if crl not in self._named]
         self._signers = {crl: signer for crl in self._named if (signer := self._signer_of(crl))}
 
     def _signer_of(self, crl: RevocationList) -> Certificate | None:
-        """The issuer, or another key of the list's name that is certified for CRLs under the same anchor."""
+        """The issuer, or another key of the list's name that is certified for CRLs under the same anchor, and not revoked."""
         if crl.is_signed_by(self._above[0]):
             return self._above[0]
         for other in self._at_hand:
@@ -125,13 +124,8 @@ class _Status:
         """Why OpenSSL does not take these complete lists as cover. Dates are left to us, as a stamped signer may have expired."""
         if any(crl.covers_as_delegate(self._certificate) for crl in crls):
             return None
-        helpers = [*self._above, *self._signers.values()]
-        given = [crl.parsed for crl in (*crls, *self._rest_for(crls))]
-        outcome = paths.validate(self._certificate, distinct([*helpers, *self._at_hand]), self._above[-1:], None, given)
+        outcome = paths.validate(self._certificate, self._at_hand, self._above[-1:], None, [crl.parsed for crl in crls])
         return None if outcome.path or outcome.code == paths.REVOKED else outcome.reason
-
-    def _rest_for(self, crls: list[RevocationList]) -> list[RevocationList]:
-        return self._rest if any(self._signers[crl] is not self._above[0] for crl in crls) else []
 
     def _of_foreign(self, crl: RevocationList, *, is_covered: bool) -> Iterator[Objection]:
         """A CA with a new key has two lists under one name. One that claims the issuer's key is forged or damaged."""
