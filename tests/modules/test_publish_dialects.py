@@ -6,9 +6,11 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import osm_server
+from plugins.module_utils._core.http.client import Body
+from plugins.module_utils._core.http.multipart import as_form
+from tests.support import osm_server, trees, zips
 from tests.support.modules import attempt, fail, run
-from tests.support.packages import built
+from tests.support.packages import built, signed
 from tests.support.sol005_server import problem
 from tests.support.web_server import Reply
 
@@ -67,6 +69,15 @@ def test_multipart_follows_a_refusal_that_came_before_the_body_was_read(nfvo):
     nfvo.refuse_early = lambda request: Reply(415) if request.headers["Content-Type"] == RAW else None
     run("publish", src=built({"Files/images/large.qcow2": os.urandom(12 << 20)}), dest=nfvo.url, api="sol005", max_retries=0)
     assert nfvo.held() == [Path("main.csar").read_bytes()]
+
+
+def test_a_form_reads_its_file_only_as_it_is_sent():
+    chunks = iter([b"a", b"b", b"c"])
+    body = as_form("file", "x.zip", Body(RAW, 3, lambda: chunks))
+    pieces = iter(body.chunks())
+    head, first = next(pieces), next(pieces)
+    assert (first, next(chunks)) == (b"a", b"b")
+    assert len(head) + 3 + len(list(pieces)[-1]) == body.size
 
 
 def test_a_server_without_patch(nfvo):
@@ -153,6 +164,19 @@ def test_osms_token_is_renewed_and_no_secret_is_shown(osm):
     osm.requests.clear()
     run("publish", **arguments)
     assert 2 * osm.count("POST") == len(osm.requests)
+
+
+@pytest.mark.parametrize("kind", ["vnf", "nsd"])
+def test_what_is_built_and_signed_for_osm_is_onboarded(pki, osm, kind):
+    package = run("build", src=trees.write(trees.osm_tree(kind)), dest="osm.zip", nfvo="osm")["dest"]
+    arguments = {"src": signed(pki.ec, package, nfvo="osm"), "dest": osm.url, "api": "osm", **osm_server.LOGIN}
+    assert [run("publish", **arguments)["changed"] for _run in range(2)] == [True, False]
+
+
+def test_what_osm_would_refuse_is_not_sent_over_the_old_package(osm):
+    options = {"dest": osm.url, "api": "osm", "on_conflict": "replace", **osm_server.LOGIN}
+    run("publish", src=osm_server.package(), **options)
+    assert "osm.name" in fail("publish", src=zips.edit("vnf.zip", {"a..b": "x"}), **options)["msg"] and osm.count("PUT") == 1
 
 
 def test_osm_takes_a_given_token_and_only_its_kinds(osm):

@@ -2,11 +2,17 @@
 
 import hashlib
 import os
+import select
+import socket
+import socketserver
+import threading
 import time
+from contextlib import suppress
 from functools import partial
 from itertools import chain, repeat
 from pathlib import Path
 from types import SimpleNamespace
+from urllib.parse import urlsplit
 
 import pytest
 
@@ -118,6 +124,27 @@ def test_the_proxy_of_the_environment_is_used_unless_switched_off(web, monkeypat
         assert f"{web.url}/main.csar" in proxy.files and web.requests == []
         run("publish", src="main.csar", dest=web.url, api="http", use_proxy=False)
         assert "/main.csar" in web.files
+
+
+def test_tls_goes_through_a_proxys_tunnel(pki, monkeypatch):
+    class Tunnel(socketserver.StreamRequestHandler):
+        def handle(self):
+            asked.append(self.rfile.readline().split()[:2])
+            while self.rfile.readline().strip():
+                pass
+            with socket.create_connection(("127.0.0.1", urlsplit(server.url).port)) as far, suppress(ConnectionError):
+                self.wfile.write(HEAD)
+                other_end = {far: self.request, self.request: far}
+                while data := (ready := select.select(list(other_end), [], [])[0][0]).recv(MIB):
+                    other_end[ready].sendall(data)
+
+    asked = []
+    with WebServer(tls=pki.tls) as server, socketserver.TCPServer(("127.0.0.1", 0), Tunnel) as proxy:
+        threading.Thread(target=proxy.serve_forever, args=(0.01,), daemon=True).start()
+        monkeypatch.setenv("https_proxy", f"http://127.0.0.1:{proxy.server_address[1]}")
+        run("publish", src=built(), dest=server.url, api="http", ca_path=pki.root.path)
+        proxy.shutdown()
+    assert asked == [[b"CONNECT", urlsplit(server.url).netloc.encode()]] * len(server.requests) != []
 
 
 def external(web, *names):
