@@ -1,79 +1,28 @@
 """Against the real OpenStack Tacker."""
 
-import json
 import os
 import re
-import subprocess
-import time
-import urllib.request
 import uuid
-from pathlib import Path
 
 import pytest
 
 from tests.support import trees, zips
-from tests.support.modules import CHECKOUT, attempt, fail, run
+from tests.support.modules import attempt, fail, run
+from tests.support.openstack import ROUTER, Tacker, example, serving
 from tests.support.packages import META, signed
 from tests.support.playbooks import release_variables
 from tests.support.web_server import free_port, wait_for_port
 
 pytestmark = pytest.mark.xdist_group("tacker")
-ROUTER, MANIFEST, SCRIPT = "Definitions/router.yaml", "router.mf", "Scripts/configure.sh"
-
-
-class Tacker:
-    """A client of its own, so that the product's is not the judge."""
-
-    def __init__(self, port):
-        self.options = {"dest": f"http://127.0.0.1:{port}", "api": "tacker"}
-        self._url = f"http://127.0.0.1:{port}/vnfpkgm/v1/vnf_packages"
-
-    def call(self, method, path="", body=None):
-        is_json = isinstance(body, dict)
-        headers = {"Content-Type": "application/json" if is_json else "application/zip"}
-        request = urllib.request.Request(self._url + path, json.dumps(body).encode() if is_json else body, headers, method=method)
-        with urllib.request.urlopen(request, timeout=60) as response:
-            return json.loads(response.read() or "null"), response.headers
-
-    def ids(self):
-        found, query = [], ""
-        while query is not None:
-            rows, headers = self.call("GET", query)
-            found += [row["id"] for row in rows]
-            query = re.search(r"\?[^>]*", headers["Link"])[0] if headers["Link"] else None
-        return set(found)
-
-    def onboards(self, path):
-        item = "/" + self.call("POST", body={})[0]["id"]
-        self.call("PUT", f"{item}/package_content", Path(path).read_bytes())
-        deadline = time.monotonic() + 120
-        while (state := self.call("GET", item)[0]["onboardingState"]) in ("UPLOADING", "PROCESSING"):
-            assert time.monotonic() < deadline
-            time.sleep(0.05)
-        if state == "ONBOARDED":
-            self.call("PATCH", item, {"operationalState": "DISABLED"})
-        self.call("DELETE", item)
-        return state == "ONBOARDED"
+MANIFEST, SCRIPT = "router.mf", "Scripts/configure.sh"
 
 
 @pytest.fixture(scope="module")
 def tacker(tmp_path_factory):
-    python = os.environ.get("CSAR_TACKER_PYTHON") or pytest.skip("set CSAR_TACKER_PYTHON to a Python with Tacker, as make test does")
-    state, port = tmp_path_factory.mktemp("tacker"), free_port()
-    command = [python, CHECKOUT / "tests/tacker/serve.py", state, str(port)]
-    with open(state / "output", "wb") as log, subprocess.Popen(command, stdout=log, stderr=log, cwd=state) as process:
-        try:
-            wait_for_port(port, process)
-            yield Tacker(port)
-        finally:
-            process.kill()
-
-
-def example(changes=None, identifier=None):
-    """The example VNF under an id of its own."""
-    files = trees.read(trees.EXAMPLE)
-    files[ROUTER] = re.sub(rb"descriptor_id: .*", f"descriptor_id: {identifier or uuid.uuid4()}".encode(), files[ROUTER])
-    return run("build", src=trees.write({**files, **(changes or {})}), dest="router.csar")["dest"]
+    port = free_port()
+    with serving("serve.py", tmp_path_factory.mktemp("tacker"), port) as process:
+        wait_for_port(port, process)
+        yield Tacker(port)
 
 
 def test_release_onboards_the_example(ansible, pki, tacker):
@@ -125,6 +74,20 @@ def test_a_silent_refusal_is_explained_and_spares_the_old_package(tacker):
     old = run("publish", src=example(None, identifier), **tacker.options)["id"]
     assert "left in place" in fail("publish", src=example(refused, identifier), on_conflict="replace", **tacker.options)["msg"]
     assert tacker.ids() - before == {old}
+
+
+def test_the_old_package_is_put_back_when_tacker_refuses_the_new_one(tacker, own_temporary_folder, monkeypatch):
+    identifier, before = str(uuid.uuid4()), tacker.ids()
+    first = run("publish", src=example(None, identifier), user_data={"build": 1}, **tacker.options)["id"]
+    old = tacker.content(first)
+    # As if Tacker had a cause that our rules do not know.
+    monkeypatch.setattr("plugins.module_utils._core.destinations.parcel.Parcel.ensure_acceptable", lambda *_arguments: None)
+    message = fail("publish", src=example({"note #1.txt": "x"}, identifier), on_conflict="replace", **tacker.options)["msg"]
+    (restored,) = tacker.ids() - before
+    assert "put back" in message and message.endswith(f"now holds {restored} (ONBOARDED).")
+    assert restored != first and tacker.content(restored) == old
+    assert tacker.call("GET", f"/{restored}")[0]["userDefinedData"]["build"] == "1"
+    assert list(own_temporary_folder.iterdir()) == []
 
 
 def swap(name, pattern, replacement, count=0):
