@@ -211,6 +211,8 @@ def test_faults_of_the_file_are_named_without_its_secrets(keystone, arguments):
     assert "clouds.yaml: this is not valid YAML" in message and PASSWORD not in message
     assert "v3oidcpassword of 'lab' is not supported" in fail("publish", **cloud(keystone, "", "auth_type: v3oidcpassword"))["msg"]
     assert "The file has: lab" in fail("publish", **{**arguments, "keystone": {"cloud": "other"}})["msg"]
+    Path("clouds.yaml").write_bytes("clouds: {lab: {auth: {password: caf\u00e9}}}".encode("latin-1"))
+    assert "is not UTF-8" in fail("publish", **{**arguments, "keystone": {"cloud": "lab"}})["msg"]
     assert keystone.requests == []
 
 

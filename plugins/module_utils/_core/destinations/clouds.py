@@ -12,7 +12,7 @@ from ..http.keystone import Settings
 from ..http.options import Connection
 from ..streams.limits import Limits
 from ..streams.source import read_small_file
-from ..text import decode
+from ..text import LEGACY, decode
 
 SITE_FOLDERS = ("/etc/xdg/openstack", "/etc/openstack")
 _ALIASES = {
@@ -93,8 +93,11 @@ def _find(stem: str, variable: str) -> str | None:
 
 def _clouds_in(path: str) -> dict[str, Tree]:
     require("PyYAML")
+    decoded = decode(read_small_file(path))
+    if decoded.encoding == LEGACY:  # a wrongly guessed password could lock the account
+        raise UsageError("the file is not UTF-8", "Save it as UTF-8.", path=path)
     try:
-        return mapping(parse_yaml(decode(read_small_file(path)).text, Budget(Limits())), "clouds")
+        return mapping(parse_yaml(decoded.text, Budget(Limits())), "clouds")
     except FormatError as error:
         # The parser's own words may quote a password.
         hint = "Correct it; a password with punctuation needs quotes."
