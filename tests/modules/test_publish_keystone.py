@@ -103,6 +103,13 @@ def test_a_token_that_is_refused_is_renewed(nfvo, arguments, moment):
     assert tokens(nfvo)[-1] == "fernet-2" and nfvo.held() == [Path("main.csar").read_bytes()]
 
 
+def test_a_refusal_from_elsewhere_brings_neither_a_login_nor_the_token(nfvo, web, keystone, arguments):
+    nfvo.fault("GET", Reply(302, b"", {"Location": web.url}))
+    web.fault("GET", Reply(401))
+    assert "gave 401" in fail("publish", **arguments)["msg"]
+    assert len(keystone.logins) == 1 and tokens(web) == [None]
+
+
 def test_a_token_is_renewed_before_it_expires(nfvo, keystone, arguments):
     keystone.expires_at = "2001-01-01T00:00:00.000000Z"
     run("publish", **arguments)

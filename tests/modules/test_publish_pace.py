@@ -114,7 +114,7 @@ def test_a_refusal_in_the_middle_of_an_upload_is_heard(pki, tls):
         server.refuse_early = lambda request: Reply(413, b"too large") if request.method == "PUT" else None
         assert "gave 413" in fail("publish", **arguments)["msg"]
         server.refuse_early = lambda request: Reply(201) if request.method == "PUT" else None
-        assert "PUT" in fail("publish", **arguments)["msg"]
+        assert "main.csar failed:" in fail("publish", **arguments)["msg"]
 
 
 def test_the_proxy_of_the_environment_is_used_unless_switched_off(web, monkeypatch):

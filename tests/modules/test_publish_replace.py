@@ -80,6 +80,12 @@ def test_a_copy_that_cannot_be_put_back_is_kept(nfvo, swap):
     assert nfvo.packages == [] and message.endswith("the server now holds nothing.")
 
 
+def test_a_restored_package_stays_though_it_could_not_be_confirmed(nfvo, swap):
+    nfvo.twins, nfvo.bad_content = 409, b"the new one"
+    nfvo.outcome = {"checksum": {"algorithm": "SHA-256", "hash": "0" * 64}}
+    assert "Its copy is kept in" in fail("publish", **swap.arguments)["msg"] and nfvo.held() == [swap.old]
+
+
 def test_a_server_without_download(nfvo, swap):
     nfvo.twins, nfvo.has_download = 409, False
     run("publish", **swap.arguments)
