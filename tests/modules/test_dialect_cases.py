@@ -11,7 +11,7 @@ STRICT = {
     "empty-descriptor/no-tosca-version.csar": "descriptor.not-tosca",
     "later-forms/csar-2-0.csar": "meta.tosca-2",
     "later-forms/meta-at-root.csar": "meta.tosca-2",
-    "later-forms/image-reference.csar": None,
+    "later-forms/image-reference.csar": "chart.not-an-archive",  # its image is a reference, but its chart is a single byte
     "permitted-but-refused/urn.csar": None,
     "script-absent/absent.csar": "descriptor.file-missing",
     "snapshot-image-ids/no-ids.zip": "snapshot.image-id",
