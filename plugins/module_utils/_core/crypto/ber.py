@@ -27,6 +27,7 @@ PRIMITIVE_0 = 0x80
 CONTEXT_0 = 0xA0
 CONTEXT_1 = 0xA1
 NULL = b"\x05\x00"
+_OPEN_LENGTH, _LONG_TAG = 0x80, 0x1F
 
 DATA = "1.2.840.113549.1.7.1"
 SIGNED_DATA = "1.2.840.113549.1.7.2"
@@ -72,15 +73,32 @@ def malformed() -> FormatError:
 def nodes(data: bytes, most: int) -> list[Node]:
     """Split BER into its values. Stops at one more than `most`, so that the caller sees the excess."""
     found: list[Node] = []
-    while data and len(found) <= most:
-        try:
-            _class, _method, _tag, header, contents, trailer = parser.parse(data)
-        except ValueError as error:
-            raise malformed() from error
-        end = len(header) + len(contents) + len(trailer)
-        found.append(Node(data[0], contents, data[:end]))
-        data = data[end:]
+    start, size = 0, len(data)
+    while start < size and len(found) <= most:
+        tag, inside = data[start], start + 2
+        length = data[start + 1] if inside <= size else _OPEN_LENGTH
+        if length == _OPEN_LENGTH or tag & _LONG_TAG == _LONG_TAG:
+            found.append(_unusual_node(data[start:]))
+            start += len(found[-1].encoded)
+            continue
+        # Nearly every value has a one-byte tag and a stated length, and the library's parser takes twice as long for it.
+        if length > _OPEN_LENGTH:
+            inside += length - _OPEN_LENGTH
+            length = int.from_bytes(data[start + 2 : inside], "big")
+        end = inside + length
+        if end > size:
+            raise malformed()
+        found.append(Node(tag, data[inside:end], data[start:end]))
+        start = end
     return found
+
+
+def _unusual_node(data: bytes) -> Node:
+    try:
+        _class, _method, _tag, header, contents, trailer = parser.parse(data)
+    except ValueError as error:
+        raise malformed() from error
+    return Node(data[0], contents, data[: len(header) + len(contents) + len(trailer)])
 
 
 @lru_cache(maxsize=256)
