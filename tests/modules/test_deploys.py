@@ -12,8 +12,10 @@ from plugins.module_utils._core.formats.deploys_sol006 import read_sol006
 from plugins.module_utils._core.formats.deploys_tosca import read_tosca
 from plugins.module_utils._core.formats.tosca import ServiceTemplate
 from plugins.module_utils._core.formats.yang import Sol006
-from tests.support import trees, zips
+from plugins.module_utils._core.zip.reader import ZipArchive
+from tests.support import charts, trees, zips
 from tests.support.modules import facts, run
+from tests.support.packages import built
 from tests.support.releases import FRONT, release
 
 GB, GIB, MB = 10**9, 2**30, 10**6
@@ -179,6 +181,32 @@ def test_a_sol006_service():
     found = described(trees.OSM_NSD.replace("vnfd-id: relay-vnf}]", connected) + "      pnfd-id: [radio]\n      nested-nsd-id: [core]\n")
     assert [tuple(each.values()) for each in found["deploys"]["requires"]] == [("vnf", "relay-vnf"), ("pnfd", "radio"), ("nsd", "core")]
     assert found["topology"][0]["members"][0]["networks"] == ["mgmtnet"]
+
+
+def test_charts_and_container_images():
+    files = {"a.tgz": charts.packed(), **charts.under("helm-charts/mine", charts.CHART), "Images/app.tar": "12345"}
+    units = "  kdu: [{name: a, helm-chart: mine}, {name: b, helm-chart: stable/ldap}]\n"
+    deploys = described(trees.OSM_VNFD + units, files)["deploys"]
+    assert deploys["charts"] == [
+        {"path": "a.tgz", "name": "relay", "version": "1.2.3", "app_version": "4.10"},
+        {"path": "helm-charts/mine", "name": "relay", "version": "1.2.3", "app_version": "4.10"},
+        {"path": None, "name": "stable/ldap", "version": None, "app_version": None},
+    ]
+    assert deploys["images"][1:] == [{"name": None, "version": None, "path": "Images/app.tar", "size": 5, "reference": None}]
+
+
+def test_an_asd():
+    found = facts(built(kind="asd"))
+    (chart,) = found["deploys"]["charts"]
+    assert chart["name"] and chart["path"] in {file["path"] for file in found["files"]} and found["deploys"]["flavours"] == []
+
+
+def test_no_image_is_read(monkeypatch):
+    path = built({"Definitions/main.yaml": trees.with_image("../disk.img"), "disk.img": "disk", "Images/app.tar": "tar"})
+    read, chunks = [], ZipArchive.chunks
+    monkeypatch.setattr(ZipArchive, "chunks", lambda archive, name: read.append(name) or chunks(archive, name))
+    assert [image["path"] for image in facts(path)["deploys"]["images"]] == ["disk.img", "Images/app.tar"]
+    assert set(read) == {"TOSCA-Metadata/TOSCA.meta", "main.mf", "Definitions/main.yaml"}
 
 
 def test_values_that_refer_to_themselves():

@@ -121,8 +121,8 @@ def _vdu(node: Node, nodes: Nodes, images: dict[Node, Image | None]) -> Vdu:
     containers = node.targets("container")
     local: list[int | None]
     if node.is_a(_POD):
-        vcpus = cores(total(each and whole_number(each.value("requested_cpu_resources")) for each in containers))
-        memory = total(each and size_in_bytes(each.value("requested_memory_resources")) for each in containers)
+        vcpus = cores(total(whole_number(each.value("requested_cpu_resources")) if each else None for each in containers))
+        memory = total(size_in_bytes(each.value("requested_memory_resources")) if each else None for each in containers)
         requested = (each.value("requested_ephemeral_storage_resources") for each in containers if each)
         local = [size_in_bytes(size) for size in requested if size is not None]
     else:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import posixpath
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
@@ -9,7 +10,9 @@ from ..errors import FormatError
 from ..formats.deploys import Image, Resources, Topology
 from ..formats.deploys_sol006 import read_sol006
 from ..formats.deploys_tosca import read_tosca
-from .descriptors import locate
+from ..formats.descriptor import Reference
+from .descriptors import beside, locate
+from .inventory import ChartSummary, list_charts, list_image_archives
 from .package import Package
 
 
@@ -47,12 +50,27 @@ def _distinct(rows: Iterable[Any]) -> list[Any]:
 
 
 def _charts(package: Package, resources: Resources) -> list[dict[str, Any]]:
-    targets = dict.fromkeys(locate(package.contents, each) or each.target for each in resources.charts)
-    return [{"path": target, "name": None, "version": None, "app_version": None} for target in targets]
+    """Those that the package holds, then those that the descriptor takes from a repository, which have no path."""
+    contents = package.contents
+    charts = {chart.path: chart for chart in list_charts(package)}
+    # OSM names a chart by its folder or file alone.
+    base_names = {posixpath.basename(path) for path in charts}
+    elsewhere = []
+    for reference in resources.charts:
+        path = locate(contents, reference) or contents.directory(beside(reference)) or contents.directory(reference.target)
+        if path is not None:
+            charts.setdefault(path, ChartSummary(path, None, None, None))
+        elif reference.target not in base_names:
+            elsewhere.append({"path": None, "name": reference.target, "version": None, "app_version": None})
+    return [*(chart._asdict() for chart in charts.values()), *_distinct(elsewhere)]
 
 
 def _images(package: Package, resources: Resources) -> list[dict[str, Any]]:
-    return _distinct(_image(package, image) for image in dict.fromkeys(resources.images))
+    """Those that the descriptor names, then the container images that only lie in the package."""
+    named = _distinct(_image(package, image) for image in dict.fromkeys(resources.images))
+    paths = {image["path"] for image in named}
+    unnamed = (path for path in list_image_archives(package) if path not in paths)
+    return [*named, *(_image(package, Image(None, None, Reference("", path))) for path in unnamed)]
 
 
 def _image(package: Package, image: Image) -> dict[str, Any]:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from ..errors import DamagedArchive
 from .opening import Delivery
 from .package import Package
+from .signature_files import SignatureFiles
 from .signature_names import SignatureIndex
 from .wrapper import CERTIFICATE_SUFFIXES
 
@@ -42,7 +43,7 @@ def compare_files(before: Delivery, after: Delivery) -> FileChanges:
 def _payload(package: Package) -> set[str]:
     """All but the manifest, signatures and certificates. Calling a script a certificate does not make it one."""
     seals: set[str | None] = {package.certificate_place}
-    for signature in SignatureIndex(package).signatures:
+    for signature in SignatureIndex(package, SignatureFiles(package.limits)).signatures:
         seals.update((signature.path, signature.certificate))
     left_out = {name for name in seals if name and name.lower().endswith(_SEAL_SUFFIXES)}
     return {name for name in package.contents.files if name not in left_out and name != package.manifest_path}

@@ -56,5 +56,5 @@ def _rows(deploys: Row) -> Iterator[tuple[Key, Row]]:
         yield ("flavour", None, flavour["id"]), {}
         yield from ((("vdu", flavour["id"], vdu["name"]), vdu) for vdu in flavour["vdus"])
     yield from ((("chart", None, chart["name"] or chart["path"]), chart) for chart in deploys["charts"])
-    yield from ((("image", None, image["name"]), image) for image in deploys["images"])
+    yield from ((("image", None, image["name"] or image["path"]), image) for image in deploys["images"])
     yield from ((("requirement", None, each["id"]), {"kind": each["kind"]}) for each in deploys["requires"])

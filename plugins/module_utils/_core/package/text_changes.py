@@ -33,7 +33,8 @@ def compare_texts(before: Package, after: Package, files: FileChanges) -> list[T
     """Descriptors come first, then changed files, then added ones, until the allowance is used up."""
     descriptors = {*before.descriptors.documents, *after.descriptors.documents}
     candidates = [name for name in (*files.changed, *files.added) if not name.endswith(ENCRYPTED_SUFFIX)]
-    differ, changes = Differ(), []
+    differ = Differ()
+    changes: list[TextChange] = []
     read = shown = 0
     for name in sorted(candidates, key=lambda name: name not in descriptors):
         sizes = [side.contents.files[name].size for side in (before, after) if name in side.contents.files]
