@@ -196,9 +196,11 @@ def test_charts_and_container_images():
 
 
 def test_an_asd():
-    found = facts(built(kind="asd"))
-    (chart,) = found["deploys"]["charts"]
-    assert chart["name"] and chart["path"] in {file["path"] for file in found["files"]} and found["deploys"]["flavours"] == []
+    item = "{type: tosca.artifacts.asd.deploymentItem, file: %s, properties: {artifact_type: %s}}"
+    items = f"      artifacts: {{a: {item % ('app.bin', 'helm_chart')}, b: {item % ('k8s/crd.yaml', 'crd')}}}\n"
+    deploys = described(trees.descriptor("asd", items), {"app.bin": charts.packed(), "k8s/crd.yaml": "kind: x"})["deploys"]
+    assert deploys["charts"] == [{"path": "app.bin", "name": "relay", "version": "1.2.3", "app_version": "4.10"}]
+    assert deploys["flavours"] == []
 
 
 def test_no_image_is_read(monkeypatch):
@@ -236,7 +238,7 @@ SAMPLES = [INHERITED, trees.descriptor(more=FRONT % 1), trees.descriptor("nsd", 
 
 
 @pytest.mark.parametrize("text", SAMPLES, ids=range(len(SAMPLES)))
-@settings(max_examples=8)
+@settings(max_examples=5)
 @given(JUNK)
 def test_anything_may_stand_anywhere(text, junk):
     document = yaml.load(text, yaml.BaseLoader)

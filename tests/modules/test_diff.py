@@ -179,7 +179,7 @@ def test_the_earlier_release_is_found():
             changes = earlier.changes(open_delivery(source, Limits()))
         return changes and changes["before"]["version"]
 
-    assert [since(release(version)) for version in ("1.12", "2.0", "1.0")] == ["1.10", "2.0-rc1", "1.2"]
+    assert [since(release(version)) for version in ("1.12", "2.0", "1.9-p1", "1.0")] == ["1.10", "2.0-rc1", "1.9", "1.2"]
     assert since(paths[2]) == "1.9"  # never itself
     assert since(release("4", descriptor_id="vnfd-1.9")) == "1.9"
     assert since(release("5", provider="Other")) is None

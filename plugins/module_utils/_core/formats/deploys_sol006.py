@@ -23,6 +23,7 @@ from .yang import Sol006, local
 
 Entry = dict[str, Tree]
 
+_TEXT_PER_STEP = 256
 _UNIT = "gb"  # of every size in the model
 # Kind -> (the NSD's list of ids, a flavour's list of profiles, the profile's id of the descriptor).
 _MEMBERS = {
@@ -49,7 +50,7 @@ class _Reader:
         self._images = {key: self._image(key, each) for key, each in self._by_id(self._root, "sw-image-desc").items()}
 
     def _entry(self, node: Tree) -> Entry:
-        self._effort.spend(1 + len(mapping(node)))
+        self._effort.spend(1 + sum(1 + len(key) // _TEXT_PER_STEP for key in mapping(node)))
         return local(node)
 
     def _entries(self, holder: Entry, name: str) -> list[Entry]:

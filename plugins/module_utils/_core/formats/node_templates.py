@@ -9,6 +9,7 @@ from .tosca import ServiceTemplate, node_templates
 from .tree import Tree, mapping, sequence
 
 _SECTIONS = ("node_types", "capability_types", "data_types")
+_LONGEST_ANCESTRY = 32
 _LONGEST_CHAIN = 8  # of functions that refer to one another
 _KEYNAMES = ("type", "default", "value", "constraints", "description", "required")
 _FUNCTIONS = ("get_attribute", "get_operation_output", "get_artifact", "concat", "join", "token")
@@ -19,31 +20,24 @@ class Types:
 
     def __init__(self, template: ServiceTemplate) -> None:
         self.effort = Effort()
-        self._template = template
         self._definitions: dict[str, Tree] = {}
-        self._ancestries: dict[str, list[str]] = {}
         for document in reversed(list(template.documents.values())):
             for section in _SECTIONS:
                 self._definitions.update(mapping(document, section))
 
     def ancestry(self, type_name: Tree) -> list[str]:
-        name = short_text(type_name) or ""
-        if name not in self._ancestries:
-            self._ancestries[name] = self._template.ancestry(name)
-        self.effort.spend(len(self._ancestries[name]))
-        return self._ancestries[name]
-
-    def lineage(self, type_name: Tree) -> Iterator[dict[str, Tree]]:
-        """The definitions of a type and its parents, the nearest first."""
-        seen = set()
+        """The type and its parents, the nearest first, as far as they are defined here. A namespace prefix is dropped."""
+        names: list[str] = []
         name = short_text(type_name)
-        while name and name not in seen:
-            self.effort.spend()
-            seen.add(name)
-            known = name if name in self._definitions else name.rpartition(":")[2]
-            definition = mapping(self._definitions, known)
-            yield definition
-            name = short_text(definition.get("derived_from"))
+        while name and name not in names and len(names) < _LONGEST_ANCESTRY:
+            names.append(name if name in self._definitions else name.rpartition(":")[2])
+            name = short_text(mapping(self._definitions, names[-1]).get("derived_from"))
+        self.effort.spend(len(names))
+        return names
+
+    def lineage(self, type_name: Tree) -> list[dict[str, Tree]]:
+        """The definitions of those."""
+        return [mapping(self._definitions, name) for name in self.ancestry(type_name)]
 
     def items(self, node: Tree) -> list[Tree]:
         listed = sequence(node)
@@ -64,7 +58,7 @@ class Node:
         self._topology = topology
         self._types = topology.types
         self.ancestry = self._types.ancestry(self.template.get("type"))
-        self._lineage = list(self._types.lineage(self.template.get("type")))
+        self._lineage = self._types.lineage(self.template.get("type"))
 
     def is_a(self, *type_names: str) -> bool:
         """Give them in lower case: early editions wrote VDU where later ones write Vdu."""
@@ -131,7 +125,7 @@ class Node:
                 return found
         if len(path) == 1:
             return None
-        return self._default(list(self._types.lineage(data_type)), path[1:], depth)
+        return self._default(self._types.lineage(data_type), path[1:], depth)
 
     def _fixed_by(self, definition: Tree) -> Tree:
         """A refinement may give the value alone, in place of a definition."""

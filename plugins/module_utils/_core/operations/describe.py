@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 from ..formats.manifest import Entry
 from ..formats.tosca_meta import canonical_key
-from ..package.deploys import deployment_of
 from ..package.opening import naming_the_package, open_to_describe
 from ..package.package import Package
 from ..package.signatures import Signatures
@@ -42,6 +41,8 @@ def identity_facts(package: Package) -> dict[str, Any]:
 
 def facts_of(package: Package, problems: Sequence[str] = ()) -> dict[str, Any]:
     """`problems` are those that opening the archive showed."""
+    from ..package.deploys import deployment_of  # csar_verify loads this file, and seldom wants facts
+
     deployment = deployment_of(package)
     contents, manifest = package.contents, package.manifest
     entries = {name: entry for entry, name in package.listed}

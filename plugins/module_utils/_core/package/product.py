@@ -9,9 +9,11 @@ from typing import Any, NamedTuple
 from .kinds import KINDS
 
 _FIELDS = ("id", "invariant_id", "provider", "name", "version", "software_version")
+_LONGEST_VERSION = 200
 _RUNS = re.compile(r"(\d{1,18})|([^\W\d_]+)")
-# Ranks within a version: 2.0-rc1 comes before 2.0, and that before 2.0.1.
-_WORD, _END, _NUMBER = range(3)
+# Ranks within a version. In rising order: 2.0-rc1, 2.0, 2.0-p1, 2.0.1.
+_PREVIEW, _END, _WORD, _NUMBER = range(4)
+_PREVIEWS = ("alpha", "beta", "dev", "pre", "rc", "snapshot")
 
 VersionKey = list[tuple[int, int, str]]
 
@@ -71,5 +73,6 @@ class Product(NamedTuple):
 
 
 def _version_key(version: str | None) -> VersionKey:
-    runs = _RUNS.findall((version or "").lower().removeprefix("v"))
-    return [*((_NUMBER, int(digits), "") if digits else (_WORD, 0, word) for digits, word in runs), (_END, 0, "")]
+    runs = _RUNS.findall((version or "")[:_LONGEST_VERSION].lower().removeprefix("v"))
+    parts = [(_NUMBER, int(digits), "") if digits else (_PREVIEW if word in _PREVIEWS else _WORD, 0, word) for digits, word in runs]
+    return [*parts, (_END, 0, "")]
