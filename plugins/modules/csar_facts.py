@@ -110,7 +110,7 @@ ansible_facts:
               type: list
               elements: dict
             charts:
-              description: Each Helm chart's C(path), C(name), C(version) and C(app_version).
+              description: Each Helm chart's C(path), C(name), C(version) and C(app_version). One from a repository has no C(path).
               type: list
               elements: dict
             images:

@@ -20,7 +20,9 @@ extends_documentation_fragment:
 options:
   results:
     description:
-      - Registered results of M(nfv.csar.csar_verify). With its C(get_facts), the report shows the metadata and the files too.
+      - Registered results of M(nfv.csar.csar_verify). With its C(get_facts), the report also shows the product, what it deploys,
+        its metadata and its files.
+      - A result may have the added key C(changes), with a result of M(nfv.csar.csar_diff), which the report then shows.
       - A result may have the added key C(host). One without a verdict counts as rejected.
     type: list
     elements: dict

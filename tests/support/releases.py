@@ -40,4 +40,4 @@ def service(name, **members):
 def judged(path, **options):
     """As preflight judges a package."""
     options = {"require_signature": False, "fail_on": "never", "get_facts": True, "get_checksum": True, **options}
-    return attempt("verify", path=path, **options)
+    return {**attempt("verify", path=path, **options), "warnings": []}

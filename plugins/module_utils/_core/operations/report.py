@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from ..errors import UsageError
 from ..reports import html_report, json_report, junit_report
-from ..reports.model import judged_packages, label, overall, totals
+from ..reports.model import expecting_results, judged_packages, label, overall, totals
 from ..streams.atomic import WriteOptions, resolve_destination, write_if_different
 from ..text import printable
 
@@ -16,6 +16,8 @@ _BY_EXTENSION = {".json": "json", ".xml": "junit", ".html": "html", ".htm": "htm
 
 
 class ReportRequest(NamedTuple):
+    """The options of csar_report."""
+
     results: list[dict[str, Any]]
     dest: str
     format: str | None
@@ -29,7 +31,9 @@ def report(request: ReportRequest, options: WriteOptions) -> dict[str, Any]:
     if form is None:
         raise UsageError("the extension does not tell the format", "Set format to json, junit or html.", path=dest)
     packages = judged_packages(request.results, request.fail_on)
-    changed = write_if_different(dest, _RENDERERS[form](request.title, packages), options)
+    with expecting_results():
+        content = _RENDERERS[form](request.title, packages)
+    changed = write_if_different(dest, content, options)
     result = {"changed": changed, "dest": dest, "verdict": overall(packages), "totals": totals(packages)}
     if options.diff and changed:
         verdicts = "".join(printable(f"{package['verdict']}: {label(package)}") + "\n" for package in packages)

@@ -11,13 +11,13 @@ AnyResult = TypeVar("AnyResult", bound=Result)
 
 DESCRIPTOR_NAMES = {"vnf": "VNFD", "pnfd": "PNFD", "nsd": "NSD", "asd": "ASD"}
 # Kind of package -> the kind under which an NSD names it. A snapshot has its VNF's id, but is not that VNF.
-_NAMED_AS = {"vnf": "vnf", "asd": "vnf", "pnfd": "pnfd", "nsd": "nsd"}
+NAMED_AS = {"vnf": "vnf", "asd": "vnf", "pnfd": "pnfd", "nsd": "nsd"}
 
 
 def identifier(result: Result) -> tuple[str, str] | None:
     """The kind and id by which an NSD would name this package."""
     facts = result.get("facts") or {}
-    kind = _NAMED_AS.get(facts.get("kind") or "")
+    kind = NAMED_AS.get(facts.get("kind") or "")
     metadata = facts.get("metadata") or {}
     descriptor_id = (facts.get("descriptor") or {}).get("id") or metadata.get("vnfd_id")
     return (kind, descriptor_id) if kind and descriptor_id else None
@@ -42,7 +42,7 @@ class Catalogue:
 
     def providers(self, kind: str | None, descriptor_id: str) -> list[int]:
         """A member whose kind the NSD does not tell may be of any."""
-        kinds = [_NAMED_AS.get(kind, kind)] if kind else sorted(set(_NAMED_AS.values()))
+        kinds = [NAMED_AS.get(kind, kind)] if kind else sorted(set(NAMED_AS.values()))
         return [position for each in kinds for position in self.holders.get((each, descriptor_id), ())]
 
     def _needed_by(self, result: Result) -> Iterator[int]:

@@ -104,14 +104,14 @@ def resource_title(change: Row) -> str:
     return f"{_THINGS.get(change['what'], change['what'])} {change['name'] or wording.OPEN}{flavour}"
 
 
-def resource_details(change: Row) -> str:
+def resource_details(change: Row, arrow: str = "->") -> str:
     """Before and after for what changed; the values alone for what came or went."""
     parts = []
     for field, values in change["fields"].items():
         before, after = (_value(field, values[side]) for side in ("before", "after"))
         if change["change"] == "changed" and before == after:  # rounding hid the difference
             before, after = (f"{values[side]} B" for side in ("before", "after"))
-        shown = {"added": after, "removed": before}.get(change["change"], f"{before} -> {after}")
+        shown = {"added": after, "removed": before}.get(change["change"], f"{before} {arrow} {after}")
         parts.append(f"{_FIELDS.get(field, field)} {shown}")
     return ", ".join(parts)
 

@@ -87,9 +87,8 @@ def _signer(result: Row) -> Iterator[str]:
         yield f"signer's SHA-256 {signer['fingerprint']}"
     if signature.get("root"):
         yield f"root {signature['root']['subject']}"
-    stamp = signature.get("timestamp")
-    if stamp and stamp["time"]:
-        yield f"time stamp {stamp['time']}, {'trusted' if stamp['trusted'] else 'not relied on'}"
+    if signature.get("timestamp"):
+        yield f"time stamp {wording.stamp_words(signature['timestamp'])}"
 
 
 def _deploys(facts: Row) -> Iterator[str]:
@@ -118,7 +117,8 @@ def _flavour(flavour: Row, most: int) -> Iterator[str]:
     vcpus, memory, storage = (wording.flavour_total(vdus, field) for field in ("vcpus", "memory", "storage"))
     totals = {"vCPUs": vcpus, "memory": memory, "storage": storage}
     known = [f"{name} {amount}" for name, amount in totals.items() if amount != wording.OPEN]
-    yield f"flavour {flavour['id'] or wording.OPEN}: {', '.join([wording.counted(len(vdus), 'VDU'), *known])}"
+    title = f"flavour {flavour['id']}: " if flavour["id"] else ""
+    yield f"{title}{', '.join([wording.counted(len(vdus), 'VDU'), *known])}"
     rows = [
         (
             printable(vdu["name"] or wording.OPEN, _WIDEST_NAME),
@@ -150,7 +150,7 @@ def _findings(result: Row, facts: Row, roots_given: bool) -> Iterator[str]:
     for finding in findings:
         first_of_rule.setdefault(finding["rule"], finding)
     shown = list(first_of_rule.values())[:_MOST_FINDINGS]
-    yield from (f"{each['severity']} {each['rule']}: {describe_finding(each)}" for each in shown)
+    yield from (f"{each['severity']} {each['rule']}: {wording.without_long_digests(describe_finding(each))}" for each in shown)
     hidden = count(findings, "error", "warning") - len(shown)
     if hidden:
         yield f"and {hidden:,} more"

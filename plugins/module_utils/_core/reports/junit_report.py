@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from xml.etree import ElementTree
 
 from ..rules.findings import describe_finding
 from ..text import printable
 from .model import REJECTED, Judged, label, totals
+from .wording import signature_state, stamp_words
 
 
 def render(title: str, packages: list[Judged]) -> bytes:
@@ -17,12 +19,26 @@ def render(title: str, packages: list[Judged]) -> bytes:
     for package in packages:
         case = ElementTree.SubElement(suite, "testcase", classname="nfv.csar.preflight", name=printable(label(package)))
         lines = [printable(f"{each['severity']} {each['rule']}: {describe_finding(each)}. {each['hint']}") for each in package["findings"]]
+        notes = [printable(line) for line in _notes(package)]
         if package["error"] is not None:
             ElementTree.SubElement(case, "error", message=printable(package["error"]))
         elif package["verdict"] == REJECTED:
             failure = ElementTree.SubElement(case, "failure", type=printable(package["findings"][0]["rule"]), message=lines[0])
-            failure.text = "\n".join(lines)
+            failure.text = "\n".join([*lines, *notes])
         else:
-            ElementTree.SubElement(case, "system-out").text = "\n".join([package["verdict"], *lines])
+            ElementTree.SubElement(case, "system-out").text = "\n".join([package["verdict"], *lines, *notes])
     ElementTree.indent(suites)
     return bytes(ElementTree.tostring(suites, encoding="utf-8", xml_declaration=True)) + b"\n"
+
+
+def _notes(package: Judged) -> Iterator[str]:
+    """Who signed the whole package, and what changed."""
+    for signer in package["signers"]:
+        if signer["scope"] != "artifact":
+            yield f"the {signer['scope']}'s signature ({signature_state(signer)}) names {signer['subject'] or 'an unknown signer'}"
+            if signer["root"]:
+                yield f"- root: {signer['root']['subject']}, SHA-256 {signer['root']['fingerprint']}"
+            if signer["timestamp"]:
+                yield f"- time stamp: {stamp_words(signer['timestamp'])}"
+    if package["changes"]:
+        yield from package["changes"]["summary"]

@@ -13,6 +13,7 @@ Row = Mapping[str, Any]
 OPEN = "?"  # what the descriptor leaves open
 _DECIMAL = [(1000**power, f"{prefix}B") for power, prefix in enumerate("kMGT", 1)]
 _BINARY = [(1024**power, f"{prefix}iB") for power, prefix in enumerate("KMGT", 1)]
+_DIGEST = re.compile(r"\b([0-9a-f]{8})[0-9a-f]{32,}\b")
 _COMMON_NAME = re.compile(r"(?:^|(?<!\\),)CN=((?:[^,\\]|\\.)+)")
 
 
@@ -26,7 +27,8 @@ def size(amount: int | None) -> str:
         return f"{amount} B"
     is_binary = binary and amount % 1_000_000 != 0 and amount % min(binary[-1][0], 1 << 20) == 0
     factor, unit = (binary if is_binary else decimal)[-1]
-    return f"{amount / factor:.3f}".rstrip("0").rstrip(".") + f" {unit}"
+    is_exact = amount * 1000 % factor == 0 and amount % 1000 == 0
+    return f"{amount / factor:.{3 if is_exact else 2}f}".rstrip("0").rstrip(".") + f" {unit}"
 
 
 def number(amount: float | None) -> str:
@@ -45,6 +47,25 @@ def instances(vdu: Row) -> str:
 def some(names: Sequence[str], most: int) -> str:
     rest = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(names[:most]) + rest
+
+
+def without_long_digests(text: str) -> str:
+    """Where a finding has one line, two whole digests would fill it."""
+    return _DIGEST.sub(r"\1...", text)
+
+
+def signature_state(signature: Row) -> str:
+    return "trusted" if signature["trusted"] else "not trusted" if signature["verified"] else "invalid"
+
+
+def stamp_words(stamp: Row) -> str:
+    """Unless it is trusted, its time is a claim."""
+    if not stamp["time"]:
+        return "unreadable, and not relied on"
+    authority = f" by {stamp['authority']['subject']}" if stamp["authority"] else ""
+    if stamp["trusted"]:
+        return f"{stamp['time']}{authority}; trusted, so the signer was judged as of then"
+    return f"claims {stamp['time']}{authority}; {'' if stamp['verified'] else 'invalid, and '}not relied on"
 
 
 def common_name(subject: str) -> str:
