@@ -121,7 +121,8 @@ def test_several_flavours():
         f"df/{name}.yaml": f"{trees.HEAD}topology_template:\n  substitution_mappings: {{{selector}}}\n  node_templates:\n{FRONT % cpus}"
         for cpus, (name, selector) in enumerate(selectors.items(), 1)
     }
-    found = described(trees.descriptor(flavour_id="small") + "imports: [df/small.yaml, df/large.yaml]\n", files)
+    top = trees.descriptor(more="  substitution_mappings: {properties: {flavour_id: small}}\n")
+    found = described(top + "imports: [df/small.yaml, df/large.yaml]\n", files)
     assert [(name, vdus[0][1]) for name, vdus in rows(found["deploys"]).items()] == [("small", 1), ("large", 2)]
     assert [each["members"][0]["external"] for each in found["topology"]] == [True, False]
     assert len(found["deploys"]["flavours"]) == 2 and len(found["deploys"]["images"]) == 1
@@ -219,11 +220,14 @@ def test_values_that_refer_to_themselves():
 
 
 def test_a_descriptor_that_multiplies_work_gives_null():
-    text = yaml.safe_dump(
-        {"vnfd": {"id": "v", "vdu": [{"id": f"v{n}"} for n in range(1000)], "df": [{"id": f"f{n}"} for n in range(1000)]}}
-    )
+    text = yaml.safe_dump({"vnfd": {"id": "v", "vdu": [{"id": f"v{n}"} for n in range(200)], "df": [{"id": f"f{n}"} for n in range(200)]}})
     found = described(text)
     assert found["deploys"] is None and "too intricate" in found["problems"][0] and found["descriptor"]["id"] == "v"
+
+
+def test_an_unreadable_descriptor_does_not_pass_for_an_empty_one():
+    found = described("\tnot: [yaml")
+    assert found["deploys"]["flavours"] == [] and "may deploy more than is shown" in found["problems"][0]
 
 
 def places(node):

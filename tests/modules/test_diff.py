@@ -15,7 +15,7 @@ from plugins.module_utils._core.package.file_changes import _same_bytes
 from plugins.module_utils._core.package.opening import open_delivery
 from plugins.module_utils._core.streams.limits import Limits
 from plugins.module_utils._core.streams.source import FileSource
-from tests.support import judges, zips
+from tests.support import judges, trees, zips
 from tests.support.modules import fail, run
 from tests.support.packages import built, signed
 from tests.support.releases import MAIN, release
@@ -64,6 +64,12 @@ def test_a_new_version_under_an_old_id():
 
 def test_another_product():
     assert alerts(run("diff", before=release("1"), after=release("2", product_name="Switch"))) == ["product"]
+
+
+def test_snapshots_share_their_vnfs_id():
+    before, after = (built({"volume.img": name, "vnfd.zip": trees.vnfd_zip()}, kind="snapshot", dest=name) for name in ("a.zip", "b.zip"))
+    result = run("diff", before=before, after=after)
+    assert result["files"]["changed"] == ["volume.img"] and alerts(result) == []
 
 
 def test_an_equal_crc_hides_nothing():

@@ -135,6 +135,11 @@ def test_resources_and_changes():
     assert stored["deploys"] == results[0]["facts"]["deploys"] and stored["changes"]["files"]["added"] == ["Files/relay.tgz"]
 
 
+def test_a_descriptor_that_cannot_be_read():
+    result = judged(zips.edit(release("1"), {MAIN: "[broken"}))
+    assert "may deploy more than is shown" in page_of([result])
+
+
 def test_roots_and_time_stamps_are_labelled(pki):
     with time_stamps.TimeStampServer(time_stamps.issue_authority(pki, pki.root)) as authority:
         path = signed(pki.ec, timestamp_url=authority.url)

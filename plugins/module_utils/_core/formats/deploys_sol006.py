@@ -24,6 +24,7 @@ from .yang import Sol006, local
 Entry = dict[str, Tree]
 
 _TEXT_PER_STEP = 256
+_STEPS_PER_VDU = 25  # each flavour may list every VDU again, and the result holds them all
 _UNIT = "gb"  # of every size in the model
 # Kind -> (the NSD's list of ids, a flavour's list of profiles, the profile's id of the descriptor).
 _MEMBERS = {
@@ -83,6 +84,7 @@ class _Reader:
         return resources
 
     def _vdu(self, name: str, vdu: Entry, profile: Entry) -> Vdu:
+        self._effort.spend(_STEPS_PER_VDU)
         compute = self._computes.get(short_text(vdu.get("virtual-compute-desc")) or "", {})
         volumes = [self._volumes.get(key, {}) for key in self._names(vdu, "virtual-storage-desc")]
         disks = [*self._entries(compute, "virtual-disk"), *volumes]

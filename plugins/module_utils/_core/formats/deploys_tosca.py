@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import compress
 
 from .deploys import Flavour, Image, Member, Required, Resources, Vdu, cores, short_text, size_in_bytes, total, whole_number
 from .deploys_networks import connect
@@ -39,7 +40,16 @@ def read_tosca(template: ServiceTemplate, identity: Identity | None) -> Resource
         _read_service(topologies, template, identity, resources)
     else:
         _read_function(topologies, resources)
+    _drop_mere_mentions(resources)
     return resources
+
+
+def _drop_mere_mentions(resources: Resources) -> None:
+    """The top-level file may select a flavour whose topology is in another."""
+    filled = {each["flavour"] for each in resources.topology if each["members"]}
+    kept = [bool(each["members"]) or each["flavour"] not in filled for each in resources.topology]
+    resources.flavours = list(compress(resources.flavours, kept))
+    resources.topology = list(compress(resources.topology, kept))
 
 
 def _read_function(topologies: list[Nodes], resources: Resources) -> None:

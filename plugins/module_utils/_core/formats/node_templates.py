@@ -36,8 +36,10 @@ class Types:
         return names
 
     def lineage(self, type_name: Tree) -> list[dict[str, Tree]]:
-        """The definitions of those."""
-        return [mapping(self._definitions, name) for name in self.ancestry(type_name)]
+        return self.definitions(self.ancestry(type_name))
+
+    def definitions(self, names: list[str]) -> list[dict[str, Tree]]:
+        return [mapping(self._definitions, name) for name in names]
 
     def items(self, node: Tree) -> list[Tree]:
         listed = sequence(node)
@@ -58,11 +60,12 @@ class Node:
         self._topology = topology
         self._types = topology.types
         self.ancestry = self._types.ancestry(self.template.get("type"))
-        self._lineage = self._types.lineage(self.template.get("type"))
+        self._lineage = self._types.definitions(self.ancestry)
+        self._lowered = {name.lower() for name in self.ancestry}
 
     def is_a(self, *type_names: str) -> bool:
         """Give them in lower case: early editions wrote VDU where later ones write Vdu."""
-        return any(name.lower() in type_names for name in self.ancestry)
+        return not self._lowered.isdisjoint(type_names)
 
     def value(self, *path: str, depth: int = 0) -> Tree:
         """A property, or a field within it."""

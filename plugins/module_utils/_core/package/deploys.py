@@ -15,9 +15,11 @@ from .descriptors import beside, locate
 from .inventory import ChartSummary, list_charts, list_image_archives
 from .package import Package
 
+_INCOMPLETE = "a descriptor could not be read, so the package may deploy more than is shown"
+
 
 class Deployment(NamedTuple):
-    """The facts `deploys` and `topology`, or the problem that kept them from being worked out."""
+    """The facts `deploys` and `topology`, and whatever kept them from being worked out in full."""
 
     deploys: dict[str, Any] | None
     topology: list[Topology]
@@ -35,7 +37,7 @@ def deployment_of(package: Package) -> Deployment:
         "images": _images(package, resources),
         "requires": _distinct(resources.requires),
     }
-    return Deployment(deploys, resources.topology, [])
+    return Deployment(deploys, resources.topology, [_INCOMPLETE] if package.descriptors.errors else [])
 
 
 def _resources(package: Package) -> Resources:

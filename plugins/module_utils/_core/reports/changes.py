@@ -18,6 +18,7 @@ _FIELDS = {"vcpus": "vCPUs", "min_instances": "fewest instances", "max_instances
 
 
 def alerts(before: Product, after: Product, signers: tuple[list[Row], list[Row]], *, new_content: bool) -> list[dict[str, str]]:
+    new_content = new_content and after.kind != "snapshot"  # all snapshots of a VNF have its id and version
     found = {"signer": _signer_alert(*signers)}
     if not before.is_same_product(after) and (before.name or after.name):
         found["product"] = f"These are different products: {_title(before)} and {_title(after)}"
@@ -25,7 +26,7 @@ def alerts(before: Product, after: Product, signers: tuple[list[Row], list[Row]]
         found["downgrade"] = f"The version goes down, from {before.release} to {after.release}"
     elif new_content and after.release is not None and before.release == after.release:
         found["same_version"] = f"The content changed, but the version is still {after.release}"
-    if new_content and after.has_id_of(before) and after.kind != "snapshot":
+    if new_content and after.has_id_of(before):
         found["same_id"] = f"The content changed, but the descriptor's id is still {after.id}"
     return [{"kind": kind, "message": printable(message, _LONGEST_LINE)} for kind, message in found.items() if message]
 

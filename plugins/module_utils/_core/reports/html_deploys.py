@@ -18,13 +18,13 @@ _MOST_ROWS = 100
 
 
 def add_deploys(section: Element, package: Judged, packages: list[Judged]) -> None:
-    deploys = package["deploys"]
-    if deploys is None:
-        return
+    deploys = package["deploys"] or {key: [] for key in ("flavours", "charts", "images", "requires")}
     flavours = [pair for pair in zip(deploys["flavours"], package["topology"]) if pair[1]["members"]]
-    if not (flavours or deploys["charts"] or deploys["images"] or deploys["requires"]):
+    if not (flavours or deploys["charts"] or deploys["images"] or deploys["requires"] or package["problems"]):
         return
     add(section, "h3", "What it deploys")
+    for problem in package["problems"]:
+        add(section, "p", problem, "chip")
     for flavour, topology in flavours[:_MOST_FLAVOURS]:
         _flavour(section, flavour, topology)
     note_rest(section, len(flavours) - _MOST_FLAVOURS, "more flavours")

@@ -48,7 +48,7 @@ def _signer(card: Element, group: list[Row]) -> None:
     ]
     stamped = [each for each in group if each["timestamp"]]
     rows += ((f"Time stamp ({each['scope']})", stamp_words(each["timestamp"])) for each in stamped)
-    stamp_root = next(filter(None, (each["timestamp"]["root"] for each in stamped)), {})
+    stamp_root: Row = next(filter(None, (each["timestamp"]["root"] for each in stamped)), {})
     rows += [("Stamp's root", stamp_root.get("subject")), (_STAMP_ROOT, stamp_root.get("fingerprint"))]
     definitions(card, rows, digests=(_SIGNER, _ROOT, _STAMP_ROOT))
 

@@ -33,7 +33,7 @@ def inspection_lines(result: Mapping[str, Any], *, roots_given: bool) -> list[st
         "Verdict": _verdict(result, roots_given),
         "Signer": _signer(result),
         "Deploys": _deploys(facts),
-        "Findings": _findings(result, facts, roots_given),
+        "Findings": _findings(result, roots_given),
         "Changes": _changes(result.get("changes")),
     }
     lines = []
@@ -93,6 +93,7 @@ def _signer(result: Row) -> Iterator[str]:
 
 def _deploys(facts: Row) -> Iterator[str]:
     deploys = facts.get("deploys")
+    yield from (f"! {problem}" for problem in (facts.get("problems") or [])[-_MOST_ITEMS:])
     if deploys is None:
         return
     flavours = [flavour for flavour in deploys["flavours"] if flavour["vdus"]]
@@ -142,7 +143,7 @@ def _listed(label: str, items: Sequence[str]) -> Iterator[str]:
         yield f"  and {len(items) - _MOST_ITEMS:,} more"
 
 
-def _findings(result: Row, facts: Row, roots_given: bool) -> Iterator[str]:
+def _findings(result: Row, roots_given: bool) -> Iterator[str]:
     """One line for each rule, so that none crowds out the others."""
     findings = [each for each in result.get("findings") or () if each["severity"] in ("error", "warning")]
     findings = [each for each in findings if roots_given or each["rule"] not in _ABOUT_ROOTS]
@@ -154,10 +155,8 @@ def _findings(result: Row, facts: Row, roots_given: bool) -> Iterator[str]:
     hidden = count(findings, "error", "warning") - len(shown)
     if hidden:
         yield f"and {hidden:,} more"
-    if result.get("intact"):
-        yield from facts.get("problems") or ()
-        if not findings:
-            yield "No errors and no warnings."
+    if result.get("intact") and not findings:
+        yield "No errors and no warnings."
 
 
 def _changes(changes: Row | None) -> Iterator[str]:

@@ -38,6 +38,7 @@ class Judged(TypedDict):
     product: dict[str, str | None]
     deploys: dict[str, Any] | None
     topology: list[dict[str, Any]]
+    problems: list[str]  # why `deploys` may be incomplete
     changes: dict[str, Any] | None  # what csar_diff returned
 
 
@@ -94,6 +95,7 @@ def _judged(result: Mapping[str, Any], fail_on: str) -> Judged:
         product=Product.of(facts)._asdict(),
         deploys=facts.get("deploys"),
         topology=facts.get("topology") or [],
+        problems=facts.get("problems") or [],
         changes=_changes(result.get("changes")),
     )
 
