@@ -6,21 +6,40 @@ import os
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from ansible.module_utils.basic import AnsibleModule, missing_required_lib
+from ansible.module_utils.basic import AnsibleModule, _load_params, missing_required_lib
 
 from ._core.errors import CsarError, MissingLibrary, Refused, explain
 from ._core.grouping import Options, grouped
 from ._core.streams.atomic import WriteOptions
+from ._tuning import tune_for_one_task
 
 _MOST_WARNINGS = 10
+
+
+class _Module(AnsibleModule):  # type: ignore[misc]
+    def user_and_group(self, path: str, expand: bool = True) -> Any:
+        """Ansible adds the owner of a result's `path`, and would expand `$NAME` in it to find the file."""
+        return super().user_and_group(path, expand=False)
 
 
 class Task:
     """One run of a module."""
 
     def __init__(self, argument_spec: Mapping[str, Any], *, writes: bool = False, **constraints: Any) -> None:
+        tune_for_one_task()
         spec = {**argument_spec, "chdir": {"type": "path"}}
-        self._module = AnsibleModule(spec, supports_check_mode=True, add_file_common_args=writes, **constraints)
+        self._module = _Module(spec, supports_check_mode=True, add_file_common_args=writes, **constraints)
+        for name in ("path", "src"):
+            if self._module.params.get(name):
+                self._take_literally(name)
+
+    def _take_literally(self, option: str) -> None:
+        """Ansible expands `$NAME` in a path. That would let a stranger's file name mean another file, or show a variable."""
+        params = self._module.params
+        if params[option] != (written := str(_load_params()[option])):
+            literal, expanded = (os.path.join(params["chdir"] or "", path) for path in (written, params[option]))
+            if os.path.lexists(literal) or not os.path.lexists(expanded):
+                params[option] = written
 
     def options(self, group: type[Options]) -> Options:
         """The options that a NamedTuple of the core has fields for."""
@@ -53,20 +72,26 @@ class Task:
         except MissingLibrary as error:
             module.fail_json(msg=missing_required_lib(error.library, reason=error.reason), **failure)
         except Refused as error:
-            module.fail_json(msg=str(error), **{**failure, **error.result})
+            module.fail_json(msg=str(error), **self._with_file_details({**failure, **error.result}))
         except (CsarError, OSError) as error:
             module.fail_json(msg=explain(error), **failure)
         else:
             self._warn(result)
-            module.exit_json(**result)
+            module.exit_json(**self._with_file_details(result))
+
+    def _with_file_details(self, result: dict[str, Any]) -> dict[str, Any]:
+        """Ansible adds a file's size, mode and owner to a verdict, but only at the top of a result."""
+        for verdict in filter(None, (result.get("verification"), *result.get("packages", ()))):
+            self._module.add_path_info(verdict)
+        return result
 
     def _warn(self, result: Mapping[str, Any]) -> None:
-        judged = result.get("verification", result)
-        warnings = [finding for finding in judged.get("findings", ()) if finding["severity"] == "warning"]
+        findings = result.get("verification", result).get("findings", ())
+        warnings = [finding for finding in findings if finding["severity"] == "warning"][:_MOST_WARNINGS]
         if warnings and result.get("valid", True):
-            from ._core.rules.findings import describe_finding
+            from ._core.rules.findings import count, describe_finding
 
-            for finding in warnings[:_MOST_WARNINGS]:
+            for finding in warnings:
                 self._module.warn(f"{finding['rule']}: {describe_finding(finding)}")
-            if len(warnings) > _MOST_WARNINGS:
-                self._module.warn(f"{len(warnings) - _MOST_WARNINGS} more warnings are in findings")
+            if (more := count(findings, "warning") - len(warnings)) > 0:
+                self._module.warn(f"{more} more warnings are in findings")
