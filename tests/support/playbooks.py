@@ -17,6 +17,7 @@ class Play:
         self.output = done.stdout + done.stderr
         self.ok = done.returncode == 0
         self.changed = sum(map(int, re.findall(r" changed=(\d+) ", done.stdout)))
+        self.failed_hosts = set(re.findall(r"(?m)^(\S+) +: ok=.* (?:unreachable|failed)=[1-9]", done.stdout))
 
 
 class Ansible:
@@ -26,7 +27,7 @@ class Ansible:
         self.collections = home / "collections"
         (home / "ansible.cfg").write_text("")
         self.environment = {
-            **{name: value for name, value in os.environ.items() if not name.startswith("ANSIBLE_")},
+            **{name: value for name, value in os.environ.items() if not name.startswith(("ANSIBLE_", "PYTHONDONTWRITE"))},
             "ANSIBLE_CONFIG": str(home / "ansible.cfg"),
             "ANSIBLE_HOME": str(home),
             "ANSIBLE_REMOTE_TMP": str(home / "remote"),
@@ -38,10 +39,10 @@ class Ansible:
         }
 
     @classmethod
-    def with_checkout(cls, home):
+    def with_checkout(cls, home, checkout=CHECKOUT):
         ansible = cls(home)
         (ansible.collections / "ansible_collections/nfv").mkdir(parents=True)
-        (ansible.collections / "ansible_collections/nfv/csar").symlink_to(CHECKOUT)
+        (ansible.collections / "ansible_collections/nfv/csar").symlink_to(checkout)
         return ansible
 
     def command(self, program, *arguments):
@@ -64,11 +65,32 @@ class Ansible:
         assert not play.ok, play.output
         return play
 
-    def playbook(self, tasks):
+    def playbook(self, tasks, **keywords):
         path = Path("play.yml")
-        path.write_text(json.dumps([{"hosts": "localhost", "gather_facts": False, "tasks": tasks}], default=os.fspath))
+        path.write_text(json.dumps([{"hosts": "localhost", "gather_facts": False, "tasks": tasks, **keywords}], default=os.fspath))
         return path
+
+
+def role(name, keywords=None, /, **variables):
+    """A task that runs a role."""
+    return {"ansible.builtin.include_role": {"name": f"nfv.csar.{name}", "apply": keywords or {}}, "vars": variables}
+
+
+def saving(*names):
+    """A task that writes variables into saved.json."""
+    values = ", ".join(f"'{name}': {name}" for name in names)
+    return {"ansible.builtin.copy": {"content": "{{ {" + values + "} | to_json }}", "dest": "saved.json"}, "changed_when": False}
+
+
+def saved():
+    return json.loads(Path("saved.json").read_text())
 
 
 def release_variables(pki, signer, source):
     return {"release_src": source, **{f"release_{name}": value for name, value in {**signer.signing, **pki.trust}.items()}}
+
+
+def raise_version(practical_vnf):
+    """Make the real VNF's next release."""
+    for path in Path(practical_vnf).glob("Definitions/*.yaml"):
+        path.write_text(re.sub(r"(?s)(descriptor_version:.{0,80}?')1\.0'", r"\g<1>2.0'", path.read_text()))
