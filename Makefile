@@ -57,6 +57,7 @@ sanity: $(VENV)/.lint
 
 docs: $(VENV)/.test
 	$(BIN)/python -m tests.tools.rules_page > docs/rules.md
+	$(BIN)/python -m tests.tools.role_variables
 
 bench: $(VENV)/.test
 	$(BIN)/python -m tests.bench $(BENCH_ARGS)

@@ -1,12 +1,15 @@
 ---
 - name: Build, sign, verify and publish a package
-  hosts: "{{ release_hosts | default('localhost') }}"
+  # Ansible only warns of a pattern that matches no host. Here localhost then stands in, and fails.
+  hosts: "{{ release_hosts if __release_matches else 'localhost' }}"
   gather_facts: false
   vars:
+    __release_matches: "{{ query('inventory_hostnames', release_hosts) if release_hosts | default('') else [] }}"
     # Modules would start in this playbook's own folder, inside the collection.
-    release_base_dir: "{{ '.' | realpath if ansible_connection == 'local' else '.' }}"
+    __release_start: "{{ '.' | realpath if ansible_connection == 'local' else '.' }}"
   pre_tasks:
     - name: Choose the interpreter
       ansible.builtin.import_tasks: tasks/local_python.yml
+      tags: [always]
   roles:
     - nfv.csar.release

@@ -1,16 +1,14 @@
 """The public interface is pinned, and is what the documentation says."""
 
-import re
-
 import pytest
 import yaml
 
+from plugins.module_utils._core.formats.secret_variables import SECRET_VARIABLES
 from tests.support.modules import CHECKOUT, MODULES, attempt, facts, load
 from tests.support.packages import built
-from tests.tools.interface import promises, role_options
+from tests.tools import role_variables
+from tests.tools.interface import promises
 from tests.tools.module_docs import documented_options
-
-ROLES = sorted((CHECKOUT / "roles").iterdir())
 
 
 def test_no_promise_is_dropped_and_each_new_one_is_pinned():
@@ -44,6 +42,8 @@ def test_results_hold_the_documented_keys(pki):
         "verify": verdict,
         "extract": {"src": "main.csar", "dest": "out", **pki.trust},
         "publish": {"src": "main.csar", "dest": "published", "verify": pki.trust},
+        "preflight": {"paths": ["main.csar"], **pki.trust},
+        "diff": {"before": "main.csar", "after": "signed.csar"},
         "report": {"results": [], "dest": "report.json"},
     }
     for name, arguments in tasks.items():
@@ -57,11 +57,18 @@ def test_the_action_group_holds_every_module():
     assert yaml.safe_load((CHECKOUT / "meta/runtime.yml").read_text())["action_groups"]["csar"] == MODULES
 
 
-@pytest.mark.parametrize("role", ROLES, ids=lambda role: role.name)
-def test_role_variables_are_declared_used_and_prefixed(role):
-    declared = role_options(role)
-    text = "".join(path.read_text() for folder in ("tasks", "vars") for path in role.glob(f"{folder}/*.yml"))
-    assert declared.keys() <= set(re.findall(rf"\b{role.name}_\w+", text))
-    assert set(re.findall(rf"\b({role.name}_\w+) \| default\(omit\)", text)) <= declared.keys()
-    defaults = yaml.safe_load((role / "defaults/main.yml").read_text())
-    assert defaults == {name: spec["default"] for name, spec in declared.items() if "default" in spec}
+def test_the_roles_variables_are_current():
+    assert [path for path, text in role_variables.generated() if (CHECKOUT / path).read_text() != text] == [], "run make docs"
+
+
+def test_a_build_looks_for_every_secret_variable():
+    secret = {}
+    for role in role_variables.ROLES:
+        for group in role_variables.ROLES[role]["groups"]:
+            module, _dot, nested = group["from"].partition(".")
+            options = load(module).ARGUMENT_SPEC[nested]["options"] if nested else load(module).ARGUMENT_SPEC
+            for name, variable in role_variables.variables_of(role).items():
+                spec = options.get(variable["option"], {}) if group["group"] in variable["groups"] else {}
+                keys = {key for key, each in spec.get("options", {}).items() if each.get("no_log")}
+                secret.update({name: keys} if keys or spec.get("no_log") else {})
+    assert secret == {name: set(keys) for name, keys in SECRET_VARIABLES.items()}

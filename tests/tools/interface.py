@@ -25,7 +25,7 @@ def _returns(prefix, values):
 
 
 def role_options(role):
-    return yaml.safe_load((role / "meta/argument_specs.yml").read_text())["argument_specs"]["main"]["options"]
+    return json.loads((CHECKOUT / "plugins/plugin_utils/_variables.json").read_text())[role.name]
 
 
 def promises():

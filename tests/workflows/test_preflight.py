@@ -13,6 +13,7 @@ import pytest
 from tests.support import judges, trees, zips
 from tests.support.modules import run
 from tests.support.packages import signed
+from tests.support.playbooks import release_variables
 from tests.support.web_server import free_port, wait_for_port
 
 PREFLIGHT, ONBOARD = "nfv.csar.preflight", "nfv.csar.onboard"
@@ -42,9 +43,72 @@ def test_all_are_judged_before_the_play_fails(ansible, pki):
         "{{ 6 * 7 }}.csar": "accepted",
     }
     assert packages["{{ 6 * 7 }}.csar", "localhost"]["metadata"]["vnf_product_name"] == JINJA and not Path("pwned").exists()
-    assert "- error digest.mismatch: Scripts/install.sh" in play.output and JINJA in play.output and '"findings"' not in play.output
+    assert "rejected  incoming/a-tampered.csar: digest.mismatch: Scripts/install.sh" in play.output and '"findings"' not in play.output
     assert ElementTree.parse("reports/preflight.xml").getroot().attrib == {"tests": "4", "failures": "2", "errors": "1"}
     assert ansible.fail(PREFLIGHT, **variables).changed == 0
+
+
+def test_names_are_taken_literally(ansible, pki, nfvo):
+    ansible.environment.update(N="1", TOKEN="s3cr3t-4471")
+    os.rename(delivered(pki, "token.csar", "pnfd"), "incoming/$TOKEN.csar")
+    os.rename(zips.edit(delivered(pki, "bad.csar"), {"Scripts/install.sh": "changed"}), "incoming/r$N.csar")
+    delivered(pki, "r1.csar")
+    variables = {"onboard_packages": "incoming", "onboard_trusted_roots": pki.root.path, "onboard_dest": nfvo.url}
+    output = ansible.fail(ONBOARD, "-vvv", **variables).output
+    verdicts = {name: each["verdict"] for (name, _host), each in report().items()}
+    assert verdicts == {"$TOKEN.csar": "accepted", "r$N.csar": "rejected", "r1.csar": "accepted"}
+    os.remove("incoming/r$N.csar")
+    output += ansible.run(ONBOARD, "-vvv", **variables).output
+    assert nfvo.count("PUT") == 2 and "s3cr3t" not in output + str(trees.read("reports"))
+
+
+def test_forty_packages_fit_a_few_screens(ansible, pki):
+    good, bad = Path(delivered(pki, "good.csar")), Path(zips.edit(delivered(pki, "bad.csar"), {"Scripts/install.sh": "changed"}))
+    for number in range(19):
+        for package in (good, bad):
+            package.with_stem(f"{package.stem}-{number}").write_bytes(package.read_bytes())
+    output = ansible.fail(PREFLIGHT, preflight_packages="incoming", preflight_trusted_roots=pki.foreign_root.path).output
+    assert len(output) < 8000 and max(map(len, output.splitlines())) < 400
+    assert output.count("rejected  incoming/") == 40 and "40 packages: 0 accepted, 40 rejected." in output
+    assert output.count("add it to preflight_trusted_roots") == 1 and "reports/preflight.html" in output
+    assert "add it to preflight_trusted_roots" in Path("reports/preflight.html").read_text()
+
+
+@pytest.mark.parametrize(
+    ("fault", "said"),
+    [
+        ({"preflight_trusted_roots": "absent.pem"}, "preflight_trusted_roots: absent.pem: No such file"),
+        ({"preflight_allowed_signer": "CN=Other", "preflight_crl": "a.crl"}, "Did you mean preflight_crls?"),
+        ({"preflight_hosts": "chekcers"}, "matches no host"),
+        ({"preflight_packages": " "}, "preflight_packages is not set"),
+    ],
+)
+def test_a_set_up_error_fails_briefly_and_replaces_the_last_report(ansible, pki, fault, said):
+    trees.write({"preflight.json": '{"verdict": "accepted"}'}, "reports")
+    variables = {"preflight_packages": delivered(pki, "a.csar"), "preflight_trusted_roots": pki.root.path}
+    output = ansible.fail(PREFLIGHT, **{**variables, **fault}).output
+    assert "Set-up error" in output and said in output and "rejected" not in output and len(output) < 2500
+    assert [said in each["error"] for each in report().values()] == [True]
+
+
+def test_one_hosts_rejection_is_not_booked_to_another(ansible, pki):
+    paths = {"one": delivered(pki, "good.csar"), "two": zips.edit(delivered(pki, "bad.csar"), {"added": ""}), "three": ""}
+    hosts = {host: {"preflight_packages": str(path), "ansible_connection": "local"} for host, path in paths.items()}
+    Path("inventory.json").write_text(json.dumps({"all": {"hosts": hosts}}))
+    play = ansible.fail(PREFLIGHT, "-i", "inventory.json", preflight_hosts="all", preflight_trusted_roots=pki.root.path)
+    assert play.failed_hosts == {"two", "three"} and "On all hosts: 3 packages: 1 accepted, 2 rejected." in play.output
+
+
+def test_faults_between_the_packages_of_two_hosts_and_changes_since_a_release(ansible, pki):
+    os.renames(delivered(pki, "old.csar", descriptor_version="1.0"), "running/router.csar")
+    paths = {"one": delivered(pki, "a.csar"), "two": delivered(pki, "b.csar", software_version="3.0")}
+    hosts = {host: {"preflight_packages": str(path), "ansible_connection": "local"} for host, path in paths.items()}
+    Path("inventory.json").write_text(json.dumps({"all": {"hosts": hosts}}))
+    variables = {"preflight_hosts": "all", "preflight_trusted_roots": pki.root.path, "preflight_previous": "running"}
+    assert "catalogue.duplicate" in ansible.run(PREFLIGHT, "-i", "inventory.json", **variables).output
+    for package in report().values():
+        assert [finding["rule"][:19] for finding in package["findings"]] == ["catalogue.duplicate"]
+        assert package["changes"]["files"]["changed"] == ["Definitions/main.yaml"]
 
 
 def test_a_file_name_cannot_command_the_terminal(ansible):
@@ -122,6 +186,21 @@ def test_a_catalogue_is_spread_over_hosts(ansible, pki, inventory):
     ansible.run(PREFLIGHT, *inventory, **variables, preflight_hosts="checkers", preflight_spread=True)
     assert report().keys() == {("a.csar", "one"), ("b.csar", "two"), ("c.csar", "one")}
 
-    ansible.fail(PREFLIGHT, *inventory, **variables, preflight_hosts="all")
+    assert ansible.fail(PREFLIGHT, *inventory, **variables, preflight_hosts="all").failed_hosts == {"three"}
     verdicts = {key: each["verdict"] for key, each in report().items()}
     assert verdicts == {("", "three"): "rejected", **{(f"{name}.csar", host): "accepted" for name in "abc" for host in ("one", "two")}}
+
+    ansible.fail(PREFLIGHT, *inventory, **variables, preflight_hosts="all", preflight_spread=True)
+    assert report().keys() == {("", "three"), ("a.csar", "one"), ("b.csar", "two"), ("c.csar", "one")}
+
+
+def test_no_host_is_reached(ansible, pki, inventory):
+    trees.write({"preflight.json": '{"verdict": "accepted"}'}, "reports")
+    play = ansible.fail(PREFLIGHT, *inventory, preflight_packages="incoming", preflight_hosts="down")
+    assert "UNREACHABLE" in play.output and report()["", "three"]["verdict"] == "rejected"
+
+
+def test_a_release_on_another_host(ansible, pki, inventory):
+    variables = {**release_variables(pki, pki.ec, trees.EXAMPLE), "release_base_dir": os.getcwd(), "release_publish_dest": "published"}
+    assert ansible.run("nfv.csar.release", *inventory, **variables, release_hosts="one").changed == 2
+    assert judges.judge_signed("published/router.csar", pki.root.path)

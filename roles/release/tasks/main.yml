@@ -1,22 +1,33 @@
 ---
-- name: Require the roots to verify against
-  ansible.builtin.assert:
-    that: release_trusted_roots is defined or release_trusted_roots_content is defined
-    fail_msg: Set release_trusted_roots to the root certificate that your customers will trust.
-    quiet: true
+# plugins/plugin_utils/_release.py has the steps.
+- name: Check the variables
+  nfv.csar.role_step: {role: release, step: check}
+  tags: [always]
 
-- name: Build
-  ansible.builtin.import_tasks: build.yml
+- name: Say what will be packed
+  nfv.csar.role_step: {role: release, step: announce}
+  tags: [build]
 
-# In check mode, a step that would write leaves nothing for the next one to read.
-- name: Sign
-  ansible.builtin.import_tasks: sign.yml
-  when: release_built.checksum is string
+- name: Run the build, and sign as it writes
+  nfv.csar.role_step: {role: release, step: build}
+  register: release_signed
+  tags: [build]
 
-- name: Verify
-  ansible.builtin.import_tasks: verify.yml
-  when: release_signed.checksum | default(none) is string
+- name: Keep the build's result
+  ansible.builtin.set_fact:
+    release_built: "{{ release_signed | combine(release_signed.unsigned | default({})) }}"
+  tags: [build]
 
-- name: Publish
-  ansible.builtin.import_tasks: publish.yml
-  when: release_publish_dest is defined and release_verified.checksum is defined
+- name: Run the gate, which publishes only a trusted package
+  nfv.csar.role_step: {role: release, step: publish}
+  register: release_publication
+  tags: [publish]
+
+- name: Run the verification, unless the gate has
+  nfv.csar.role_step: {role: release, step: verify}
+  register: release_verified
+  tags: [verify]
+
+- name: Give the outcome
+  nfv.csar.role_step: {role: release, step: conclude}
+  tags: [always]

@@ -11,20 +11,15 @@ from ..errors import UsageError
 from ..formats.manifest import is_uri, why_unwritable
 from ..rules.rule import Problem
 from ..rules.source import LEFT_OUT, UNUSED_EXCLUDE
-from ..streams.atomic import TEMPORARY_NAME
 from ..zip.globs import Globs
-from ..zip.names import folders_of, is_absolute, is_desktop_litter, tidy
+from ..zip.names import folders_of, is_absolute, tidy
+from .left_out import is_clutter, is_for_output
 from .request import BuildRequest
 from .tree import SourceFile, SourceTree
 
-_VERSION_CONTROL = frozenset(
-    (".git", ".gitattributes", ".gitignore", ".gitkeep", ".gitmodules", ".hg", ".hgignore", ".hgtags", ".svn", ".bzr", "CVS")
-)
 _RENAME = "Rename it, or leave it out with exclude."
 
 
-# Where the parts of a package usually lie. Such a folder is packed even if the output is written into it.
-_PART_FOLDERS = ("artifacts", "definitions", "files", "licenses", "scripts", "tests", "tosca-metadata")
 _RELEASED = (".csar", ".zip", ".sha256", ".state")
 
 
@@ -68,7 +63,7 @@ class _Scanner:
         self._with_neighbours = outputs.with_neighbours
         root = os.path.realpath(tree.root)
         folders = {os.path.dirname(os.path.realpath(path)) for path in outputs.files}
-        self._output_folders = {folder for folder in folders if _is_for_output(os.path.relpath(folder, root))}
+        self._output_folders = {folder for folder in folders if is_for_output(os.path.relpath(folder, root))}
         self._skipped = [os.path.relpath(path, root) for path in (*self._outputs, *self._output_folders)]
         self._neighbours: list[str] = []
 
@@ -76,7 +71,7 @@ class _Scanner:
         for pattern in self._patterns:
             globs = Globs([pattern], at_any_depth=True)
             if not any(globs.match(name) or tidy(pattern).startswith(name + "/") for name in self._skipped):
-                yield UNUSED_EXCLUDE(f"the pattern {pattern} of the files to leave out matches nothing")
+                yield UNUSED_EXCLUDE(f"exclude has {pattern} as a pattern, which matches nothing")
         packed = {file.path for file in self._tree.files.values()} if self._neighbours else set()
         lost = [path for path in self._neighbours if path not in packed]
         if lost:
@@ -105,7 +100,7 @@ class _Scanner:
         """
         kept = []
         for base in sorted(os.listdir(ancestors[-1])):
-            if base in _VERSION_CONTROL or is_desktop_litter(base) or TEMPORARY_NAME.fullmatch(base):
+            if is_clutter(base):
                 self._skipped.append(prefix + base)
             else:
                 kept.append(self._visit(prefix + base, os.path.join(ancestors[-1], base), ancestors))
@@ -145,11 +140,6 @@ class _Scanner:
         if not stat.S_ISREG(status.st_mode):
             raise UsageError("a device, socket or pipe cannot be packed", "Remove it, or leave it out with exclude.", path=path)
         self._tree.add(name, SourceFile(path, status))
-
-
-def _is_for_output(folder: str) -> bool:
-    """`folder` is relative to `src`."""
-    return folder.partition(os.sep)[0].lower() not in (os.curdir, os.pardir, *_PART_FOLDERS)
 
 
 def _follow(link: str, ancestors: tuple[str, ...]) -> str:
