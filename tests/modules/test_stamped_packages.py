@@ -164,6 +164,7 @@ def test_a_crl_from_after_the_expiry_may_have_dropped_the_signer(world):
     fresh = world.crls(issued=-1)
     result = world.verify(crls=fresh)
     assert result["trusted"] and "trust.crl-after-expiry" in rules(result, "warning")
+    assert "trust.crl-after-expiry" not in rules(world.verify(crls=fresh, timestamp_roots=None))
     keeps_expired = x509.UnrecognizedExtension(x509.ObjectIdentifier("2.5.29.60"), b"\x18\x0f20000101000000Z")
     for crls in (fresh + world.crls(issued=-12, due=-5), world.crls(issued=-1, extensions=[keeps_expired])):
         assert rules(world.verify(crls=crls)) == {"signature.artifact-unsigned"}

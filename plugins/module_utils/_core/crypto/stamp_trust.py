@@ -60,9 +60,10 @@ def read_stamps(
     """Without `judge_path`, stamps are only matched. Nothing is raised: anyone can attach anything to a signature."""
     try:
         tokens = info.stamp_tokens()
-        limits.check("signers", len(tokens))
-    except (FormatError, LimitExceeded) as error:
+    except FormatError as error:
         return [Stamp(problem=error.message)]
+    if len(tokens) > limits.signers:
+        return [Stamp(problem=f"the signature has {len(tokens)} stamps, more than limits.signers allows")]
     return [_read(token, info.signature, at_hand, judge_path, moment, limits) for token in tokens]
 
 

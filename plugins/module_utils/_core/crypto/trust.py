@@ -117,6 +117,8 @@ class TrustPolicy:
         if key not in self._assessed:
             path, objections = self._judge_path(signer, distinct(intermediates), moment, self._roots)
             doubts = list(dict.fromkeys([*objections, *self._own_doubts(signer, algorithm, moment)]))
+            if any(doubt is Doubt.EXPIRED for doubt, _reason in doubts):  # no CRL would mend that
+                doubts = [each for each in doubts if each[0] is not Doubt.CRL_AFTER_EXPIRY]
             root, links = (path[-1], continued(path, self._roots)) if path else (None, [])
             self._assessed[key] = Assessment(signer, doubts, not grave(doubts), root, links)
         return self._assessed[key]
