@@ -121,6 +121,7 @@ AGREED = {
     "unknown critical extension of an entry": ("unusable", lambda b: [b.crl((b.pki.ec, UNKNOWN))]),
     "name in other letter case": ("good", lambda b: [in_other_case(b)]),
     "listed under a name in other letter case": ("revoked", lambda b: [in_other_case(b, b.signer)]),
+    "delta that names every reason": ("unusable", lambda b: [b.crl(critical=[x509.DeltaCRLIndicator(1), scope(reasons=SOME | OTHERS)])]),
     "base and delta": ("good", lambda b: [b.crl(extensions=[FRESHEST]), b.delta()]),
     "listed in the delta": ("revoked", lambda b: [b.crl(extensions=[FRESHEST]), b.delta(b.signer)]),
     "listed in the base": ("revoked", lambda b: [b.crl(b.signer, extensions=[FRESHEST]), b.delta()]),
