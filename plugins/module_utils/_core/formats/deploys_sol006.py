@@ -78,9 +78,10 @@ class _Reader:
         for flavour in self._entries(self._root, "df") or ([{}] if vdus else []):
             flavour_id = short_text(flavour.get("id"))
             profiles = self._by_id(flavour, "vdu-profile") or {name: {} for name in vdus}
-            listed = [self._vdu(name, vdus.get(name, {}), profile) for name, profile in profiles.items()]
+            used = {name: vdus.get(name, {}) for name in profiles}
+            listed = [self._vdu(name, vdu, profiles[name]) for name, vdu in used.items()]
             resources.flavours.append(Flavour(id=flavour_id, vdus=listed))
-            resources.topology.append(self._inner_topology(flavour_id, {name: vdus.get(name, {}) for name in profiles}))
+            resources.topology.append(self._inner_topology(flavour_id, used))
         return resources
 
     def _vdu(self, name: str, vdu: Entry, profile: Entry) -> Vdu:
@@ -134,7 +135,9 @@ class _Reader:
                 connections = self._entries(profile, "virtual-link-connectivity")
                 named = filter(None, (short_text(each.get("virtual-link-profile-id")) for each in connections))
                 attached = list(dict.fromkeys(link_of.get(key) or key for key in named))
-                members.append(Member(name=name, kind=kind, id=short_text(profile.get(leaf)), networks=attached, external=False))
+                named_id = short_text(profile.get(leaf))
+                members.append(Member(name=name, kind=kind, id=named_id, networks=attached, external=False))
         open_links = {short_text(each.get("virtual-link-desc")) for each in self._entries(self._root, "sapd")}
-        networks = [Network(name=name, external=name in open_links) for name in self._by_id(self._root, "virtual-link-desc")]
+        declared = self._by_id(self._root, "virtual-link-desc")
+        networks = [Network(name=name, external=name in open_links) for name in declared]
         return Topology(flavour=short_text(flavour.get("id")), members=members, networks=networks)

@@ -131,9 +131,9 @@ def _vdu(node: Node, nodes: Nodes, images: dict[Node, Image | None]) -> Vdu:
     containers = node.targets("container")
     local: list[int | None]
     if node.is_a(_POD):
-        vcpus = cores(total(whole_number(each.value("requested_cpu_resources")) if each else None for each in containers))
-        memory = total(size_in_bytes(each.value("requested_memory_resources")) if each else None for each in containers)
-        requested = (each.value("requested_ephemeral_storage_resources") for each in containers if each)
+        vcpus = cores(total(map(whole_number, _requested(containers, "cpu"))))
+        memory = total(map(size_in_bytes, _requested(containers, "memory")))
+        requested = _requested(containers, "ephemeral_storage")
         local = [size_in_bytes(size) for size in requested if size is not None]
     else:
         vcpus = whole_number(_compute(node, ("virtual_cpu", "num_virtual_cpu"), "num_cpus"))
@@ -150,6 +150,10 @@ def _vdu(node: Node, nodes: Nodes, images: dict[Node, Image | None]) -> Vdu:
         max_instances=whole_number(node.value("vdu_profile", "max_number_of_instances")),
         image=image.name if image else None,
     )
+
+
+def _requested(containers: list[Node | None], resource: str) -> list[Tree]:
+    return [each.value(f"requested_{resource}_resources") if each else None for each in containers]
 
 
 def _compute(node: Node, path: tuple[str, ...], flat_name: str) -> Tree:
@@ -190,15 +194,17 @@ def _image(node: Node, nodes: Nodes) -> Image | None:
     artifacts = node.artifacts()
     typed = (each for each in artifacts if SW_IMAGE in nodes.types.ancestry(mapping(each).get("type")))
     artifact = next(typed, None)
-    name, version = (
-        short_text(node.within(artifact, "properties", field) or node.value("sw_image_data", field)) for field in ("name", "version")
-    )
+    name, version = (_image_field(node, artifact, field) for field in ("name", "version"))
     if artifact is None and name and len(artifacts) == 1 and isinstance(artifacts[0], str):
         artifact = artifacts[0]
     file = _file(artifact, node, nodes)
     if file is None and name is None:
         return None
     return Image(name or (file.target if file else None), version, file)
+
+
+def _image_field(node: Node, artifact: Tree, field: str) -> str | None:
+    return short_text(node.within(artifact, "properties", field) or node.value("sw_image_data", field))
 
 
 def _charts(nodes: Nodes) -> Iterator[Reference]:

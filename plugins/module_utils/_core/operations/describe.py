@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from ..formats.manifest import Entry
@@ -14,6 +14,8 @@ from ..package.snapshot import SnapshotParts
 from ..streams.limits import Limits
 from ..streams.source import FileSource
 from ..zip.names import is_desktop_litter, tidy
+
+_UNKNOWN_SIGNER = dict.fromkeys(("subject", "issuer", "fingerprint", "not_before", "not_after"))
 
 
 class FactsRequest(NamedTuple):
@@ -55,7 +57,7 @@ def facts_of(package: Package, problems: Sequence[str] = ()) -> dict[str, Any]:
         "security_option": package.security_option,
         "entry_definitions": package.entry,
         "manifest": package.manifest_path,
-        "tosca_meta": {_key(canonical_key(pair.name)): pair.value for pair in package.meta.pairs} if package.meta else None,
+        "tosca_meta": _tosca_meta(package),
         "files": [
             {"path": name, "size": contents.files[name].size, **_details(entries.get(name))}
             for name in sorted(contents.files)
@@ -66,7 +68,7 @@ def facts_of(package: Package, problems: Sequence[str] = ()) -> dict[str, Any]:
             for identifier, artifact_set in manifest.sets.items()
         },
         "external_artifacts": [{"uri": entry.source, **_details(entry)} for entry in package.external],
-        "signers": _signers(package),
+        "signers": [signer for signer in claimed_signers(package) if signer["fingerprint"]],
         "deploys": deployment.deploys,
         "topology": deployment.topology,
         "problems": [*problems, *deployment.problems],
@@ -76,6 +78,12 @@ def facts_of(package: Package, problems: Sequence[str] = ()) -> dict[str, Any]:
 def _key(name: str) -> str:
     """Ansible decodes a mapping with a key such as `__ansible_vault` as an object of its own."""
     return "\\" + name if name.startswith(("__ansible", "_ansible")) else name
+
+
+def _tosca_meta(package: Package) -> dict[str, str] | None:
+    if not package.meta:
+        return None
+    return {_key(canonical_key(pair.name)): pair.value for pair in package.meta.pairs}
 
 
 def _details(entry: Entry | None) -> dict[str, str | None]:
@@ -91,7 +99,8 @@ def _descriptor(package: Package) -> dict[str, Any]:
     facts: dict[str, Any] = dict.fromkeys(("id", "provider", "name", "version"))
     if package.is_snapshot:
         parts = SnapshotParts.of(package)
-        return {**facts, **(parts.identity.fields if parts.identity else {}), "id": parts.vnfd_id or package.metadata.get("vnfd_id")}
+        facts.update(parts.identity.fields if parts.identity else {})
+        return {**facts, "id": parts.vnfd_id or package.metadata.get("vnfd_id")}
     descriptors = package.descriptors
     facts.update(descriptors.identity.fields if descriptors.identity else {})
     facts["flavours"] = descriptors.template.flavours()
@@ -99,8 +108,12 @@ def _descriptor(package: Package) -> dict[str, Any]:
     return facts
 
 
-def _signers(package: Package) -> list[dict[str, str]]:
+def claimed_signers(package: Package) -> list[Mapping[str, Any]]:
     """Of the wrapper and the manifest only: a package may have 200,000 artifact signatures."""
     signatures = Signatures(package, of_artifacts=False)
-    claims = ((signature, signatures.claimed_signer(signature)) for signature in signatures)
-    return [{"scope": signature.scope, **signer.certificate.summary()} for signature, signer in claims if signer is not None]
+    claims: list[Mapping[str, Any]] = []
+    for signature in signatures:
+        signer = signatures.claimed_signer(signature)
+        certificate = signer.certificate.summary() if signer else _UNKNOWN_SIGNER
+        claims.append({"scope": signature.scope, **certificate})
+    return claims

@@ -13,15 +13,13 @@ from ..package.opening import Delivery, naming_the_package, open_to_describe
 from ..package.package import Package
 from ..package.product import Product
 from ..package.resource_changes import compare_resources, differing
-from ..package.signatures import Signatures
 from ..package.text_changes import compare_texts
 from ..reports import changes as words
 from ..streams.limits import Limits
 from ..streams.source import FileSource
 from ..text import printable
-from .describe import facts_of
+from .describe import claimed_signers, facts_of
 
-_UNKNOWN_SIGNER = dict.fromkeys(("subject", "issuer", "fingerprint", "not_before", "not_after"))
 _MOST_PROBLEMS = 20
 
 
@@ -42,7 +40,7 @@ class _Side(NamedTuple):
 
     @classmethod
     def of(cls, delivery: Delivery, problems: Sequence[str] = ()) -> _Side:
-        return cls(delivery, facts_of(delivery.package, problems), _claimed_signers(delivery.package))
+        return cls(delivery, facts_of(delivery.package, problems), claimed_signers(delivery.package))
 
     @property
     def path(self) -> str:
@@ -103,13 +101,6 @@ def _compare(before: _Side, after: _Side) -> dict[str, Any]:
     return {**changes, "summary": words.summary(changes)}
 
 
-def _claimed_signers(package: Package) -> list[Mapping[str, Any]]:
-    """The wrapper's first. A signature that names no certificate at hand still counts as one."""
-    signatures = Signatures(package, of_artifacts=False)
-    claims = ((signature.scope, signatures.claimed_signer(signature)) for signature in signatures)
-    return [{"scope": scope, **(signer.certificate.summary() if signer else _UNKNOWN_SIGNER)} for scope, signer in claims]
-
-
 def _has_new_content(files: FileChanges, before: Package, after: Package) -> bool:
     """Signing names the certificate in TOSCA.meta, which makes no new release."""
     if files.added or files.removed or any(name != after.meta_path for name in files.changed):
@@ -128,7 +119,8 @@ def _external_changes(before: Mapping[str, Any], after: Mapping[str, Any]) -> di
     """These are not at hand, so the manifest's digests are all that there is."""
     old, new = ({each["uri"]: each["hash"] for each in facts["external_artifacts"]} for facts in (before, after))
     changed = [uri for uri in old.keys() & new.keys() if old[uri] != new[uri]]
-    return {"added": sorted(new.keys() - old.keys()), "removed": sorted(old.keys() - new.keys()), "changed": sorted(changed)}
+    added, removed = new.keys() - old.keys(), old.keys() - new.keys()
+    return {"added": sorted(added), "removed": sorted(removed), "changed": sorted(changed)}
 
 
 def _sets(facts: Mapping[str, Any]) -> dict[str, list[str]]:

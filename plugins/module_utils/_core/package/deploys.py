@@ -59,7 +59,8 @@ def _charts(package: Package, resources: Resources) -> list[dict[str, Any]]:
     base_names = {posixpath.basename(path) for path in charts}
     elsewhere = []
     for reference in resources.charts:
-        path = locate(contents, reference) or contents.directory(beside(reference)) or contents.directory(reference.target)
+        folder = contents.directory(beside(reference)) or contents.directory(reference.target)
+        path = locate(contents, reference) or folder
         if path is not None:
             charts.setdefault(path, ChartSummary(path, None, None, None))
         elif reference.target not in base_names:

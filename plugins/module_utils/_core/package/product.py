@@ -74,5 +74,10 @@ class Product(NamedTuple):
 
 def _version_key(version: str | None) -> VersionKey:
     runs = _RUNS.findall((version or "")[:_LONGEST_VERSION].lower().removeprefix("v"))
-    parts = [(_NUMBER, int(digits), "") if digits else (_PREVIEW if word in _PREVIEWS else _WORD, 0, word) for digits, word in runs]
-    return [*parts, (_END, 0, "")]
+    return [*(_part_key(*run) for run in runs), (_END, 0, "")]
+
+
+def _part_key(digits: str, word: str) -> tuple[int, int, str]:
+    if digits:
+        return _NUMBER, int(digits), ""
+    return _PREVIEW if word in _PREVIEWS else _WORD, 0, word

@@ -14,7 +14,12 @@ _LONGEST_LINE = 500
 _MOST_NAMED = 5
 _MOST_VALUES = 6
 _THINGS = {"vdu": "VDU", "requirement": "required descriptor"}
-_FIELDS = {"vcpus": "vCPUs", "min_instances": "fewest instances", "max_instances": "most instances", "app_version": "application"}
+_FIELDS = {
+    "vcpus": "vCPUs",
+    "min_instances": "fewest instances",
+    "max_instances": "most instances",
+    "app_version": "application",
+}
 
 
 def alerts(before: Product, after: Product, signers: tuple[list[Row], list[Row]], *, new_content: bool) -> list[dict[str, str]]:
@@ -83,7 +88,8 @@ def _release(side: Row) -> str:
 
 
 def alert_lines(changes: Mapping[str, Any]) -> list[str]:
-    return [f"! ATTENTION: {alert['message']}." for alert in changes["alerts"]] + [f"! {each}" for each in changes["problems"]]
+    raised = [f"! ATTENTION: {alert['message']}." for alert in changes["alerts"]]
+    return raised + [f"! {problem}" for problem in changes["problems"]]
 
 
 def detail_lines(changes: Mapping[str, Any]) -> Iterator[str]:

@@ -61,7 +61,11 @@ def _signers(section: Element, signer: Row) -> None:
 
 
 def _resources(changes: Row) -> list[tuple[str, str, str]]:
-    return [(each["change"], words.resource_title(each), words.resource_details(each, "\u2192")) for each in changes["deploys"]["changes"]]
+    rows = []
+    for change in changes["deploys"]["changes"]:
+        details = words.resource_details(change, "\u2192")
+        rows.append((change["change"], words.resource_title(change), details))
+    return rows
 
 
 def _values(changes: Row) -> list[tuple[str, str, str]]:

@@ -79,7 +79,8 @@ def _charts(section: Element, charts: Sequence[Row]) -> None:
     if charts:
         headings = ("Helm chart", "Version", "Application", "Path")
         for cells, chart in table(section, headings, charts, "parts stacked", _MOST_ROWS):
-            fill(cells, *(chart[field] or OPEN for field in ("name", "version", "app_version")), chart["path"] or "not in the package")
+            claims = (chart[field] or OPEN for field in ("name", "version", "app_version"))
+            fill(cells, *claims, chart["path"] or "not in the package")
 
 
 def _images(section: Element, images: Sequence[Row]) -> None:

@@ -151,7 +151,9 @@ def _findings(result: Row, roots_given: bool) -> Iterator[str]:
     for finding in findings:
         first_of_rule.setdefault(finding["rule"], finding)
     shown = list(first_of_rule.values())[:_MOST_FINDINGS]
-    yield from (f"{each['severity']} {each['rule']}: {wording.without_long_digests(describe_finding(each))}" for each in shown)
+    for finding in shown:
+        cause = wording.without_long_digests(describe_finding(finding))
+        yield f"{finding['severity']} {finding['rule']}: {cause}"
     hidden = count(findings, "error", "warning") - len(shown)
     if hidden:
         yield f"and {hidden:,} more"

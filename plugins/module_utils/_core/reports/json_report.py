@@ -16,7 +16,13 @@ _FILES = '\n   "files": '
 def render(title: str, packages: list[Judged]) -> bytes:
     """The json module indents in pure Python, so the files, which may be a million rows, are written apart."""
     without_files = [{**package, "files": []} for package in packages]
-    report = {"format": _FORMAT, "title": title, "verdict": overall(packages), "totals": totals(packages), "packages": without_files}
+    report = {
+        "format": _FORMAT,
+        "title": title,
+        "verdict": overall(packages),
+        "totals": totals(packages),
+        "packages": without_files,
+    }
     start, *rests = json.dumps(report, indent=1).split(_FILES + "[]")
     pieces = (_FILES + _files(package["files"]) + rest for package, rest in zip(packages, rests))
     return "".join([start, *pieces, "\n"]).encode()

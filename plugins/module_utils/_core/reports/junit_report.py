@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from xml.etree import ElementTree
 
-from ..rules.findings import describe_finding
+from ..rules.findings import Finding, describe_finding
 from ..text import printable
 from .model import REJECTED, Judged, label, totals
 from .wording import signature_state, stamp_words
@@ -18,7 +18,7 @@ def render(title: str, packages: list[Judged]) -> bytes:
     suite = ElementTree.SubElement(suites, "testsuite", {"name": printable(title), **counts})
     for package in packages:
         case = ElementTree.SubElement(suite, "testcase", classname="nfv.csar.preflight", name=printable(label(package)))
-        lines = [printable(f"{each['severity']} {each['rule']}: {describe_finding(each)}. {each['hint']}") for each in package["findings"]]
+        lines = [_line(finding) for finding in package["findings"]]
         notes = [printable(line) for line in _notes(package)]
         if package["error"] is not None:
             ElementTree.SubElement(case, "error", message=printable(package["error"]))
@@ -29,6 +29,11 @@ def render(title: str, packages: list[Judged]) -> bytes:
             ElementTree.SubElement(case, "system-out").text = "\n".join([package["verdict"], *lines, *notes])
     ElementTree.indent(suites)
     return bytes(ElementTree.tostring(suites, encoding="utf-8", xml_declaration=True)) + b"\n"
+
+
+def _line(finding: Finding) -> str:
+    cause = describe_finding(finding)
+    return printable(f"{finding['severity']} {finding['rule']}: {cause}. {finding['hint']}")
 
 
 def _notes(package: Judged) -> Iterator[str]:
