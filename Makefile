@@ -11,7 +11,7 @@ DEMO := build/demo
 
 export PATH := $(BIN):$(PATH)
 
-.PHONY: demo test lint sanity docs bench fuzz clean
+.PHONY: demo test test-all lint sanity docs bench fuzz clean
 
 # The link makes the checkout an installed collection for this environment's Ansible.
 $(VENV)/.runtime: requirements.txt
@@ -34,6 +34,14 @@ $(TACKER_VENV)/.installed: tests/tacker/constraints.txt
 	$(TACKER_VENV)/bin/python -m pip install --quiet --disable-pip-version-check -c tests/tacker/constraints.txt tacker
 	touch $@
 
+$(VENV)/.judges: $(VENV)/.test tests/requirements-judges.txt
+	$(PIP) -r tests/requirements-judges.txt
+	touch $@
+
+$(TACKER_VENV)/.keystone: $(TACKER_VENV)/.installed
+	$(TACKER_VENV)/bin/python -m pip install --quiet --disable-pip-version-check -c tests/tacker/constraints.txt keystone
+	touch $@
+
 $(DEMO)/keys/root.pem: | $(VENV)/.runtime
 	$(BIN)/python docs/examples/demo_ca.py $(DEMO)/keys
 
@@ -45,6 +53,10 @@ demo: $(VENV)/.runtime $(DEMO)/keys/root.pem
 
 test: $(VENV)/.test $(TACKER_VENV)/.installed
 	CSAR_TACKER_PYTHON=$(abspath $(TACKER_VENV))/bin/python $(BIN)/python -m pytest -n auto --dist loadgroup $(PYTEST_ARGS)
+
+# The same tests, with Keystone, Helm and OpenBao to judge them.
+test-all: $(VENV)/.judges $(TACKER_VENV)/.keystone
+	$(MAKE) test
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .
@@ -58,6 +70,7 @@ sanity: $(VENV)/.lint
 docs: $(VENV)/.test
 	$(BIN)/python -m tests.tools.rules_page > docs/rules.md
 	$(BIN)/python -m tests.tools.role_variables
+	$(BIN)/python -m tests.tools.interface > tests/project/interface.txt
 
 bench: $(VENV)/.test
 	$(BIN)/python -m tests.bench $(BENCH_ARGS)

@@ -1,4 +1,4 @@
-"""The benchmark. It needs Linux, zip, unzip, openssl, and room in build/ for three times --gib or twice --most-gib."""
+"""The benchmark. It needs Linux, zip, unzip, openssl, CSAR_CORPUS, and room in build/ for four times --gib or twice --most-gib."""
 
 import argparse
 import contextlib
@@ -12,11 +12,13 @@ from tests.support.pki import Pki
 from .inputs import GIB
 from .limits import limits
 from .measure import noting_stolen_time
-from .memory import deflated, stored
-from .speed import Speed
+from .memory import deflated, many_files, stored
+from .modules import Modules
+from .playbooks import Playbooks
 from .start_up import start_up
 
-SPEED_PARTS = ("image", "four", "compressible", "small")
+TIMED = {Playbooks: ("large", "tiny", "hundred", "files"), Modules: ("image", "four", "compressible")}
+OTHERS = ("start-up", "limits", "memory-deflated", "memory-stored", "memory-files")
 
 
 @contextlib.contextmanager
@@ -36,21 +38,27 @@ def main():
     parser.add_argument("--rounds", type=int, default=5)
     parser.add_argument("--gib", type=float, default=2, help="size of the image")
     parser.add_argument("--most-gib", type=float, default=20, help="size of the second image in the memory parts")
-    parser.add_argument("parts", nargs="*", default=[*SPEED_PARTS, "start-up", "limits", "memory-deflated", "memory-stored"])
+    parser.add_argument("parts", nargs="*", default=[*TIMED[Playbooks], *TIMED[Modules], *OTHERS])
     options = parser.parse_args()
     size, most = int(options.gib * GIB), int(options.most_gib * GIB)
     other_parts = {
         "start-up": start_up,
         "limits": lambda _pki: limits(),
         "memory-deflated": lambda pki: deflated(pki, size, most),
+        "memory-files": many_files,
         "memory-stored": lambda pki: stored(pki, size, most),
     }
     with scratch() as folder:
         pki = Pki(folder)
-        speed = Speed(pki, options.rounds, size) if set(options.parts) & set(SPEED_PARTS) else None
-        for part in options.parts:
+        for group, names in TIMED.items():
+            chosen = [part for part in options.parts if part in names]
+            timed = group(pki, options.rounds, size) if chosen else None
+            for part in chosen:
+                with scratch(), noting_stolen_time(part):
+                    getattr(timed, part)()
+        for part in filter(OTHERS.__contains__, options.parts):
             with scratch(), noting_stolen_time(part):
-                getattr(speed, part)() if part in SPEED_PARTS else other_parts[part](pki)
+                other_parts[part](pki)
 
 
 if __name__ == "__main__":

@@ -50,7 +50,7 @@ class Module(Job):
         self.peak_mib = 0
 
     def run(self):
-        result = modules.finish(modules.start(self.name, prelude=_RECORD_PEAK, **self._arguments))
+        result = modules.finish(modules.start(self.name, prelude=_RECORD_PEAK, env={"PYTHONDONTWRITEBYTECODE": ""}, **self._arguments))
         assert result.get("failed", False) == self._failed and self._changed in (None, result.get("changed")), result.get("msg")
         self.peak_mib = max(self.peak_mib, int(Path("peak").read_text()) // 1024)
 
@@ -83,3 +83,9 @@ def table(*headings):
     print()
     row(*headings)
     row(*["---"] * len(headings))
+
+
+def compared(work, seconds, label, reference, target=None):
+    ratio = seconds / reference
+    goal = "" if target is None else f"{target}x" + ", **missed**" * (ratio > target)
+    row(work, f"{seconds:.2f} s", f"{label}, {reference:.2f} s", f"{ratio:.2f}x", goal)

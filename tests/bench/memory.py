@@ -47,6 +47,7 @@ def _stored_peaks(pki, size):
         threading.Thread(target=server.serve_forever, daemon=True).start()
         jobs = {
             "Build": Module("build", src=source, dest="a.csar", compression="store"),
+            "Build with `sign`": Module("build", src=source, dest="a.csar", compression="store", sign=pki.ec.signing, remove=["a.csar"]),
             "Build, encrypting": Module("build", src=source, dest="a.csar", encrypt=encrypt, remove=["a.csar"]),
             "Sign, option 2": Module("sign", src="a.csar", option=2, **pki.ec.signing),
             "Verify": Module("verify", path="a.zip", get_checksum=True, remove=["a.csar"], **pki.trust),
@@ -70,6 +71,21 @@ def deflated(pki, *sizes):
 
 def stored(pki, *sizes):
     _print("stored", sizes, [_stored_peaks(pki, size) for size in sizes])
+
+
+def many_files(pki):
+    source = inputs.with_small_files("many", 100_000)
+    signing = {"src": source, "dest": "one.csar", "sign": pki.ec.signing}
+    jobs = {
+        "Build": Module("build", src=source, dest="a.csar"),
+        "Sign": Module("sign", src="a.csar", dest="b.csar", **pki.ec.signing),
+        "Build with `sign`": Module("build", **signing),
+        "The same with nothing to change": Module("build", **signing, changed=False),
+        "Verify": Module("verify", path="one.csar", **pki.trust),
+    }
+    table("100,000 files (target: 250 MiB)", "Peak memory", "Time")
+    for work, job in jobs.items():
+        row(work, f"{job().peak_mib} MiB" + ", **missed**" * (job.peak_mib > 250), f"{job.seconds:.0f} s")
 
 
 def _print(form, sizes, columns):

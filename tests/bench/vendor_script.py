@@ -1,4 +1,6 @@
-"""The shell scripts that vendors and operators use today."""
+"""The shell scripts that vendors and operators use today. They store an image, as it would not shrink."""
+
+PUBLISH = "mkdir published && cp script.csar published && cd published && openssl dgst -sha256 -r script.csar > sum && sync -- *"
 
 
 def release(source, signer):
@@ -10,7 +12,7 @@ def release(source, signer):
             case "$file" in *.sig.cms) ;; *) openssl cms -sign -binary -outform PEM {keys} -in "$file" -out "$file.sig.cms" ;; esac
         done
         openssl cms -sign -binary -outform PEM {keys} -in ../script.mf | cat ../script.mf - > main.mf
-        zip -qr ../script.csar .
+        zip -qr -n .img ../script.csar .
     """
 
 
