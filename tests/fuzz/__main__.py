@@ -13,7 +13,7 @@ from pathlib import Path
 import atheris
 
 with atheris.instrument_imports(include=["plugins"]):
-    from tests.fuzz.targets import TARGETS, seeds
+    from tests.fuzz.all_targets import TARGETS, seeds
 
 from tests.support.modules import CHECKOUT
 from tests.support.pki import Pki

@@ -10,7 +10,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from plugins.module_utils._core.zip.names import fold
-from tests.fuzz.targets import TARGETS, seeds
+from tests.fuzz.all_targets import TARGETS, seeds
 from tests.support import trees, zips
 from tests.support.modules import attempt, run
 from tests.support.packages import built, signed
