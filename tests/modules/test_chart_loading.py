@@ -20,6 +20,7 @@ from tests.support.packages import META
 MIB = 1 << 20
 TAR = tar(under("relay", CHART))
 WITHOUT_END = TAR[: len(TAR.rstrip(b"\0")) + 511 & ~511]
+BAD_TIME = b"/1" + TAR[138:148]  # has the checksum of 00
 SUBCHART = {"Chart.yaml": "name: sub\nversion: 1.0.0\n"}
 
 
@@ -54,6 +55,9 @@ LOADED = {
     "a broken schema and template": {"values.schema.json": "{", "templates/bad.yaml": "{{"},
     "a lock": {"Chart.lock": "generated: 2026-01-31T12:00:00.5+01:00\ndigest: x\ndependencies: [~]\n"},
     "requirements that replace a fault": {**chart_yaml("dependencies: [~]"), "requirements.yaml": "dependencies: [{name: a}]"},
+    "what Go takes and libyaml does not": values("é: \"it\\'s \\'\"\nb: {c:}\nd: [e:, f]\n"),
+    "deep by aliases": values("a0: &a0 x\n" + "".join(f"a{n + 1}: &a{n + 1} {'[' * 90}*a{n}{']' * 90}\n" for n in range(15))),
+    "tabs between tokens": values("a:\t1\t# one\n"),
     "a long name": {"templates/" + "é" * 90 + ".yaml": ""},
     **each(version, "1.0", "'1.0'", "v1.0.0", "1", "01.2.3", "1.0.0-rc.1+b.01", "2026-01-31", "0x10", "1e3"),
     **each(
@@ -111,6 +115,7 @@ REFUSED = {
     ),
     **each(values, "a: [", "- a", "text", "a: 1\n---\n- b", "a: {{ b }}", "~: 1", "a: .inf", "a: *x", "a: &x [*x]", "<<: 1", "a: !!int b"),
     **each(values, "a: 1\n--- b", "a: 1\n\t\nb: 1", b"a: \xe9", "a: \x01", 'é: "\\/"', "a: !!binary a", "a: 1".encode("utf-16")),
+    **each(values, "a: [http://b/?c]", "a: [:b]"),
     "aliases of aliases": values("a0: &a0 [x]\n" + "".join(f"a{n + 1}: &a{n + 1} [{f'*a{n}, ' * 9}]\n" for n in range(9))),
 }
 
@@ -151,6 +156,7 @@ ARCHIVES_REFUSED = {
     "cut in the gzip header": lambda: packed()[:5],
     "a cut tar in a whole gzip": lambda: gzipped(TAR[:530]),
     "a damaged tar header": lambda: gzipped(TAR[:1024] + b"X" + TAR[1025:]),
+    "a time that is no number": lambda: gzipped(TAR[:136] + BAD_TIME + TAR[148:]),
     "a lone block of zeros": lambda: gzipped(TAR[:1024] + bytes(512) + TAR[1024:]),
     "gzip of text": lambda: gzipped(b"text" * 200),
     "no files": lambda: gzipped(tar({})),
@@ -219,6 +225,12 @@ def test_helm_and_we_agree(make, loads):
         assert our_refusals(files, step=7) == refusals
     refusal = charts.helm_refusal(trees.write(files) / "chart")
     assert (refusal is None) == loads, refusal
+
+
+@pytest.mark.parametrize("kind", ["what Go takes and libyaml does not", "tabs between tokens", "values 'a: 1\\n\\t\\nb: 1'"])
+def test_the_verdict_is_the_same_without_libyaml(monkeypatch, kind):
+    monkeypatch.delattr("yaml.CBaseLoader", raising=False)
+    assert bool(our_refusals({"chart": packed({**LOADED, **REFUSED}[kind])})) == (kind in REFUSED)
 
 
 def test_helm_and_we_agree_wherever_a_chart_is_cut():

@@ -12,6 +12,7 @@ from .chart import CHART_YAML, Chart, ChartEntries, Fault
 from .feeding import Consumer
 from .tar_stream import TarEntry
 
+_LONGEST_NAME = 1024  # more of a name tells nothing, and takes time
 _TYPICAL = re.compile(
     r"values\.yaml|values\.schema\.json|\.helmignore|Chart\.lock|charts/[^/]+(?:\.tgz|/Chart\.yaml)"
     r"|(?:templates|crds)/.*(?:\.ya?ml|\.tpl|NOTES\.txt)"
@@ -33,8 +34,8 @@ class ChartArchive:
         self._has_other_files = False
 
     def enter(self, entry: TarEntry) -> Consumer | None:
-        if not entry.is_folder and not is_desktop_litter(entry.name):
-            self._observe(entry.name.replace("\\", "/"))
+        if not entry.is_folder and not is_desktop_litter(entry.name[-_LONGEST_NAME:]):
+            self._observe(entry.name[:_LONGEST_NAME].replace("\\", "/"))
         return self._entries.enter(entry)
 
     def _observe(self, name: str) -> None:

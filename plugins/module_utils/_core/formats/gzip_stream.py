@@ -19,6 +19,10 @@ _INPUT_STEP = 1 << 16
 _FIRST_OUTPUT, _LARGEST_OUTPUT = 512, 1 << 20
 
 
+class CutShort(FormatError):
+    """A gzip file ends before its stream does."""
+
+
 class GzipReader:
     """Passes the content on to `inner`.
 
@@ -49,7 +53,7 @@ class GzipReader:
 
     def close(self) -> None:
         if self._inflater is not None or not self._trailer or len(self._between) != self._trailer:
-            raise FormatError("the gzip stream is cut short")
+            raise CutShort("the gzip stream is cut short")
         self._inner.close()
 
     def _start_member(self, data: bytes) -> bytes:

@@ -40,6 +40,8 @@ _BASE64 = re.compile(r"[A-Za-z0-9+/]*={0,2}")
 _SEPARATOR = re.compile(rb"^---(.*)\n?", re.MULTILINE)
 _UNKNOWN_ESCAPE = re.compile(r"(?<!\\)(?:\\\\)*\\/")  # JSON's \/, which libyaml takes and Go's port of it does not
 _NO_KEY, _MERGE = object(), object()
+_NODES_PER_DOCUMENT = 8  # what it costs to start the parser
+_BYTES_PER_NODE = 64
 _BATCH = 256  # nodes charged at once
 
 
@@ -51,19 +53,40 @@ class MapOf(NamedTuple):
 
 def read_document(data: bytes, allowance: Allowance) -> Any:
     """The first document; Helm does not look at what follows it."""
-    allowance.spend("chart_nodes", 1)
-    builder = _Builder(data, allowance)
-    try:
-        return builder.build()
-    except yaml.MarkedYAMLError as error:
-        if "nesting depth" in str(error.problem):  # libyaml reads ahead, and meets its own limit first
-            allowance.limits.check("descriptor_depth", allowance.limits.descriptor_depth + 1)
-        line = error.problem_mark.line + 1 if error.problem_mark else None
-        raise FormatError(f"it is not valid YAML: {error.problem}", line=line) from error
-    except (yaml.YAMLError, ValueError) as error:
-        raise FormatError(f"it is not valid YAML: {str(error).splitlines()[0]}") from error
-    finally:
-        builder.settle()
+    while True:
+        allowance.spend("chart_nodes", _NODES_PER_DOCUMENT)
+        builder = _Builder(data, allowance)
+        try:
+            return builder.build()
+        except yaml.MarkedYAMLError as error:
+            if "nesting depth" in str(error.problem):  # libyaml reads ahead, and meets its own limit first
+                allowance.limits.check("descriptor_depth", allowance.limits.descriptor_depth + 1)
+            mended = _mended(data, error)
+            if mended is None:
+                line = error.problem_mark.line + 1 if error.problem_mark else None
+                raise FormatError(f"it is not valid YAML: {error.problem}", line=line) from error
+            allowance.spend("chart_nodes", len(data) // _BYTES_PER_NODE)
+            data = mended
+        except (yaml.YAMLError, ValueError) as error:
+            raise FormatError(f"it is not valid YAML: {str(error).splitlines()[0]}") from error
+        finally:
+            builder.settle()
+
+
+def _mended(data: bytes, error: Any) -> bytes | None:
+    """The text without the character that PyYAML stopped at, if Go's parser takes that character."""
+    if error.problem_mark is None:
+        return None
+    text, at, problem = data.decode(errors="replace"), error.problem_mark.index, str(error.problem)
+    if "unknown escape" in problem and "\\'" in text[max(at - 1, 0) : at + 2]:
+        at, replacement = text.index("\\'", max(at - 1, 0)), ""
+    elif "unexpected ':'" in problem and text.startswith(":", at):  # as in {a:}
+        replacement = "_"
+    elif "'\\t'" in problem and text.startswith("\t", at) and text[text.rfind("\n", 0, at) + 1 : at].strip(" -"):
+        replacement = " "  # without libyaml, PyYAML takes no tab between two tokens
+    else:
+        return None
+    return (text[:at] + replacement + text[at + 1 :]).encode()
 
 
 def check_values(data: bytes, allowance: Allowance) -> None:
@@ -110,11 +133,14 @@ def fit(value: Any, shape: Any, place: str = "the file") -> Any:
 
 
 def _as_json(value: Any) -> Any:
-    if isinstance(value, (dict, list)):
-        for item in value.values() if isinstance(value, dict) else value:
-            _as_json(item)
-    elif isinstance(value, float) and not math.isfinite(value):
-        raise FormatError("it holds .inf or .nan, which JSON cannot express")
+    """Not recursive, as aliases can nest a value far deeper than its text does."""
+    pending = [value]
+    while pending:
+        item = pending.pop()
+        if isinstance(item, (dict, list)):
+            pending += item.values() if isinstance(item, dict) else item
+        elif isinstance(item, float) and not math.isfinite(item):
+            raise FormatError("it holds .inf or .nan, which JSON cannot express")
     return value
 
 
@@ -145,7 +171,8 @@ def _typed(text: str) -> Any:
 class _Open:
     """A list or mapping whose end has not been read."""
 
-    def __init__(self, node: Any, anchor: str | None, first_node: int) -> None:
+    def __init__(self, node: Any, anchor: str | None, first_node: int, *, is_flow: bool = False) -> None:
+        self.is_flow = is_flow
         self.node = node
         self.anchor = anchor
         self.first_node = first_node
@@ -188,7 +215,7 @@ class _Builder:
             self._allowance.limits.check("descriptor_depth", len(self._stack))
             self._anchors.pop(event.anchor, None)
             node: Any = {} if isinstance(event, yaml.MappingStartEvent) else []
-            self._stack.append(_Open(node, event.anchor, self._nodes))
+            self._stack.append(_Open(node, event.anchor, self._nodes, is_flow=bool(event.flow_style)))
             self._nodes += 1
         elif isinstance(event, yaml.CollectionEndEvent):
             done = self._stack.pop()
@@ -199,11 +226,11 @@ class _Builder:
         elif isinstance(event, yaml.DocumentStartEvent) and event.version not in (None, (1, 1)):
             raise self._error("Helm takes no %YAML directive but 1.1")
 
-    def _aliased_value(self, anchor: str) -> Any:
+    def _aliased_value(self, anchor: str | None) -> Any:
         if anchor not in self._anchors:
             raise self._error(f"the alias *{anchor} has no finished anchor before it")
         value, size = self._anchors[anchor]
-        self._nodes += size + (len(value) // 64 if isinstance(value, str) else 0)
+        self._nodes += size + (len(value) // _BYTES_PER_NODE if isinstance(value, str) else 0)
         self._aliased += size
         if self._nodes > 1000 and self._aliased > 0.99 * self._nodes:
             raise self._error("it consists almost wholly of aliases")
@@ -213,6 +240,8 @@ class _Builder:
         text = event.value
         if event.style == '"' and "/" in text and _UNKNOWN_ESCAPE.search(self._source_of(event)):
             raise self._error("Helm does not know the escape \\/")
+        if not event.style and self._stack[-1].is_flow and ("?" in text or text.startswith(":")):
+            raise self._error("inside [] or {}, Helm needs quotes around a value that holds ? or starts with :")
         if event.tag is None:
             return text if event.style else _typed(text)
         tag = event.tag.removeprefix(_TAG)

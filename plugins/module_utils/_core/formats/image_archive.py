@@ -160,7 +160,7 @@ class ImageArchive:
         nodes = sum(map(file.document.count, (b",", b"[", b"{")))
         self._allowance.spend("image_nodes", 1 + nodes + len(file.document) // 256)  # before any of it is built
         try:
-            return json.loads(file.document)
+            return json.loads(file.document, parse_int=lambda digits: int(digits[:20]))  # a long one takes minutes
         except (ValueError, RecursionError):
             return None
 
@@ -186,13 +186,14 @@ class ImageArchive:
     def _docker_image_faults(self, config: str, layers: list[str], sources: dict[str, Any]) -> Iterator[ImageFault]:
         yield from self._named_file_faults(config, None)
         document = self._parsed(config)
-        diff_ids = _member(_member(document, "rootfs", dict), "diff_ids", list)
+        listed = _member(_member(document, "rootfs", dict), "diff_ids", list)
+        diff_ids = [each for each in listed if isinstance(each, str)]
         if self._find(config) is not None and layers and not diff_ids:
             yield _incomplete(f"{_shown(config)} is not the configuration of an image")
         elif diff_ids and len(diff_ids) != len(layers):
             yield _incomplete(f"{_shown(config)} describes {len(diff_ids)} layers, but manifest.json lists {len(layers)}")
         for number, layer in enumerate(layers):
-            diff_id = str(diff_ids[number]) if len(diff_ids) == len(layers) else None
+            diff_id = diff_ids[number] if len(diff_ids) == len(layers) else None
             is_foreign = _member(sources.get(diff_id or ""), "urls", list)
             if self._find(layer) is not None or not is_foreign:
                 yield from self._named_file_faults(layer, diff_id)
@@ -228,8 +229,7 @@ class ImageArchive:
             yield _incomplete(f"{_shown(holder)} refers to a blob without a digest")
         elif file is None and not (_member(descriptor, "urls", list) or _member(descriptor, "data", str)):
             yield _incomplete(f"{_shown(holder)} refers to {_shown(name)}, which is absent")
-        elif file is not None and descriptor.get("size") not in (file.size, None, -1):
-            size = _shown(str(descriptor["size"]))
+        elif file is not None and (size := _member(descriptor, "size", int)) > 0 and size != file.size:
             yield ImageFault(Kind.DIGEST, f"{_shown(name)} has {file.size} bytes, but {_shown(holder)} says {size}")
 
     def _manifest_faults(self, descriptor: Any, holder: str, depth: int) -> list[ImageFault]:

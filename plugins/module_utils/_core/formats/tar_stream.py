@@ -19,6 +19,9 @@ _ZEROS = bytes(BLOCK)
 _HARD_LINK, _SYMBOLIC_LINK, _FOLDER = b"1", b"2", b"5"
 _WITHOUT_DATA = b"123456"
 _PAX, _PAX_GLOBAL, _LONG_NAME, _LONG_LINK = b"x", b"g", b"L", b"K"
+_OCTAL_FIELD = b"01234567 \0"
+_UNUSED_NUMBERS = ((100, 108), (108, 116), (116, 124), (136, 148))  # mode, owner, group and time: Go parses them too
+_POSITIVE, _NEGATIVE = 0x80, 0xFF  # start GNU's binary form, which a size of 8 GiB or more needs
 _LARGEST_EXTENSION = 1 << 20
 _EXTENSION_BYTES_PER_HEADER = 64  # so many cost as much time or memory as a header does
 _PAX_LENGTH = re.compile(rb"([0-9]{1,8}) ")
@@ -88,6 +91,10 @@ class TarReader:
             return
         if self.has_end_marker or not _checksum_holds(header):
             raise self._damaged()
+        if header[100:148].translate(None, _OCTAL_FIELD):
+            for start, end in _UNUSED_NUMBERS:
+                if header[start] != _NEGATIVE:
+                    self._number(header[start:end])
         kind, size = header[156:157], self._number(header[124:136])
         self._charge(1)
         if kind in (_PAX, _PAX_GLOBAL, _LONG_NAME, _LONG_LINK):
@@ -138,7 +145,7 @@ class TarReader:
             start = end
 
     def _number(self, field: bytes) -> int:
-        if field[0] == 0x80:  # GNU's binary form, for 8 GiB and more
+        if field[0] == _POSITIVE:
             return int.from_bytes(field[1:], "big")
         number = _octal(field)
         if number is None:
@@ -166,6 +173,6 @@ def _octal(field: bytes) -> int | None:
 def _checksum_holds(header: bytes) -> bool:
     """Old programs summed the bytes as signed ones."""
     stated = _octal(header[148:156])
-    summed = header[:148] + b" " * 8 + header[156:]
+    summed = (header[:148] + b" " * 8 + header[156:]).translate(None, b"\0")
     unsigned = sum(summed)
     return stated == unsigned or stated == unsigned - 256 * sum(byte > 127 for byte in summed)

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from ..errors import FormatError, LimitExceeded
 from ..formats.chart_archive import ChartArchive
 from ..formats.feeding import Consumer, Finished, Metered, Piece
-from ..formats.gzip_stream import GzipReader
+from ..formats.gzip_stream import CutShort, GzipReader
 from ..formats.image_archive import ImageArchive, ImageFault
 from ..formats.tar_stream import TarEntry, TarReader
 from ..streams.limits import EXPANSION_ALLOWANCE, MIB, Allowance
@@ -33,6 +33,7 @@ class ArchiveProbe:
         self.is_image = False
         self.image_faults: list[ImageFault] = []
         self.damage: str | None = None
+        self._is_cut = False
         self.excess: LimitExceeded | None = None
         self._fed = self._announced = self._unpacked = self._headers = self._member_start = 0
         self._tar = TarReader(self._enter, self._charge_headers)
@@ -48,7 +49,7 @@ class ArchiveProbe:
     @property
     def is_opaque(self) -> bool:
         """Once it is done: whether there is nothing to say of it. A damaged file may be all that is left of a chart."""
-        may_have_been_chart = self.damage is not None and (self.chart.is_promising or self.chart.is_blank)
+        may_have_been_chart = (self.damage is not None and self.chart.is_promising) or (self._is_cut and self.chart.is_blank)
         return not (self.is_declared_chart or self.is_image or self.chart.holds_chart or may_have_been_chart)
 
     def feed(self, piece: Piece) -> None:
@@ -87,6 +88,7 @@ class ArchiveProbe:
                     self.image_faults = self.image.faults()
         except FormatError as error:
             self.damage = error.message[:300]
+            self._is_cut = isinstance(error, CutShort)
         except LimitExceeded as error:
             self.excess = error.with_traceback(None)
         self.abandon()

@@ -83,7 +83,8 @@ def _pieces(chunks: Iterator[bytes]) -> Iterator[bytes]:
 def list_image_archives(package: Package) -> list[str]:
     """The files that an OsContainer's descriptor names, and those whose name says so. Nothing is read."""
     contents = package.contents
-    of_containers, of_others = set(), set()
+    of_containers: set[str | None] = set()
+    of_others: set[str | None] = set()
     for reference in package.descriptors.artifacts:
         is_image = any(name.endswith(".SwImage") for name in reference.types)
         is_container = is_image and (_CONTAINER in reference.node_types or reference.content_type == "docker")

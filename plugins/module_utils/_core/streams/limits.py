@@ -46,10 +46,10 @@ class Limits:
     certificates: int = 64
     chain_length: int = 10
     charts_size: int = 512 * MIB
-    chart_entries: int = 200_000
-    chart_nodes: int = 1_000_000
+    chart_entries: int = 75_000
+    chart_nodes: int = 500_000
     chart_depth: int = 16
-    image_entries: int = 200_000
+    image_entries: int = 50_000
     image_nodes: int = 1_000_000
     image_documents_size: int = 16 * MIB
     image_expansion: int = 100  # real layers shrink to a third
