@@ -8,6 +8,7 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 # The tests marked large need 9 GB of disk. PYTEST_ARGS= runs them too.
 PYTEST_ARGS ?= -m "not large"
 DEMO := build/demo
+PLAY := $(BIN)/ansible-playbook -e @docs/examples/demo.yml
 
 export PATH := $(BIN):$(PATH)
 
@@ -46,10 +47,12 @@ $(DEMO)/keys/root.pem: | $(VENV)/.runtime
 	$(BIN)/python docs/examples/demo_ca.py $(DEMO)/keys
 
 demo: $(VENV)/.runtime $(DEMO)/keys/root.pem
-	$(BIN)/ansible-playbook nfv.csar.release -e @docs/examples/demo.yml
-	$(BIN)/ansible-playbook nfv.csar.preflight -e @docs/examples/demo.yml
-	@$(BIN)/python -m zipfile --list $(DEMO)/published/router.csar
-	@printf '\nThe demo made:\n' && find $(DEMO) -type f | sort
+	$(PLAY) nfv.csar.release
+	$(PLAY) nfv.csar.release -e @docs/examples/cnf.yml
+	$(BIN)/python docs/examples/next_release.py $(DEMO)/relay-1.1
+	$(PLAY) nfv.csar.release -e @docs/examples/cnf.yml -e release_src=$(DEMO)/relay-1.1
+	$(PLAY) nfv.csar.preflight
+	@printf 'The packages are in $(DEMO)/published. Open $(DEMO)/reports/preflight.html in a browser.\n'
 
 test: $(VENV)/.test $(TACKER_VENV)/.installed
 	CSAR_TACKER_PYTHON=$(abspath $(TACKER_VENV))/bin/python $(BIN)/python -m pytest -n auto --dist loadgroup $(PYTEST_ARGS)

@@ -8,7 +8,7 @@ release_trusted_roots: [build/demo/keys/root.pem]
 release_publish_dest: build/demo/published
 release_publish_on_conflict: replace
 
-preflight_packages: [build/demo/published]
+preflight_packages: [build/demo/published/router.csar, build/demo/published/Relay-1.1.csar]
+preflight_previous: [build/demo/published/Relay-1.0.csar]
 preflight_trusted_roots: [build/demo/keys/root.pem]
-preflight_strict: true
 preflight_report_dir: build/demo/reports

@@ -28,6 +28,9 @@ topology_template:
       type: tosca.nodes.nfv.Vdu.Compute
       properties:
         name: router
+        vdu_profile:
+          min_number_of_instances: 1
+          max_number_of_instances: 2
         sw_image_data:
           name: router
           version: "1.10"
@@ -38,7 +41,27 @@ topology_template:
           disk_format: raw
           min_disk: 1 GB
           size: 1 GB
+      capabilities:
+        virtual_compute:
+          properties:
+            virtual_cpu: {num_virtual_cpu: 4}
+            virtual_memory: {virtual_mem_size: 8 GiB}
+            virtual_local_storage: [{size_of_storage: 20 GiB}]
       artifacts:
         sw_image:
           type: tosca.artifacts.nfv.SwImage
           file: ../Files/images/router.img
+
+    uplink:
+      type: tosca.nodes.nfv.VduCp
+      requirements:
+        - virtual_binding: router
+
+    lan_port:
+      type: tosca.nodes.nfv.VduCp
+      requirements:
+        - virtual_binding: router
+        - virtual_link: lan
+
+    lan:
+      type: tosca.nodes.nfv.VnfVirtualLink

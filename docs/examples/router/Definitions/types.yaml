@@ -6,6 +6,14 @@ artifact_types:
   tosca.artifacts.nfv.SwImage:
     derived_from: tosca.artifacts.Deployment.Image
 
+capability_types:
+  tosca.capabilities.nfv.VirtualCompute:
+    derived_from: tosca.capabilities.Node
+    properties:
+      virtual_cpu: {type: map}
+      virtual_memory: {type: map}
+      virtual_local_storage: {type: list, required: false}
+
 node_types:
   tosca.nodes.nfv.VNF:
     derived_from: tosca.nodes.Root
@@ -24,3 +32,15 @@ node_types:
     properties:
       name: {type: string}
       sw_image_data: {type: map, required: false}
+      vdu_profile: {type: map, required: false}
+    capabilities:
+      virtual_compute: {type: tosca.capabilities.nfv.VirtualCompute}
+
+  tosca.nodes.nfv.VduCp:
+    derived_from: tosca.nodes.Root
+    requirements:
+      - virtual_binding: {capability: tosca.capabilities.Node, relationship: tosca.relationships.DependsOn, occurrences: [1, 1]}
+      - virtual_link: {capability: tosca.capabilities.Node, relationship: tosca.relationships.DependsOn, occurrences: [0, 1]}
+
+  tosca.nodes.nfv.VnfVirtualLink:
+    derived_from: tosca.nodes.Root
