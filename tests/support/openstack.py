@@ -46,6 +46,11 @@ class Tacker:
             query = re.search(r"\?[^>]*", headers["Link"])[0] if headers["Link"] else None
         return set(found)
 
+    def remove(self, identifier):
+        if self.call("GET", f"/{identifier}")[0]["operationalState"] == "ENABLED":
+            self.call("PATCH", f"/{identifier}", {"operationalState": "DISABLED"})
+        self.call("DELETE", f"/{identifier}")
+
     def onboards(self, path):
         item = "/" + self.call("POST", body={})[0]["id"]
         self.call("PUT", f"{item}/package_content", Path(path).read_bytes())
@@ -53,9 +58,7 @@ class Tacker:
         while (state := self.call("GET", item)[0]["onboardingState"]) in ("UPLOADING", "PROCESSING"):
             assert time.monotonic() < deadline
             time.sleep(0.05)
-        if state == "ONBOARDED":
-            self.call("PATCH", item, {"operationalState": "DISABLED"})
-        self.call("DELETE", item)
+        self.remove(item[1:])
         return state == "ONBOARDED"
 
 

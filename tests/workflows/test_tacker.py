@@ -3,6 +3,7 @@
 import os
 import re
 import uuid
+from pathlib import Path
 
 import pytest
 
@@ -10,7 +11,7 @@ from tests.support import trees, zips
 from tests.support.modules import attempt, fail, run
 from tests.support.openstack import ROUTER, Tacker, example, serving
 from tests.support.packages import META, signed
-from tests.support.playbooks import release_variables
+from tests.support.playbooks import raise_version, release_variables
 from tests.support.web_server import free_port, wait_for_port
 
 pytestmark = pytest.mark.xdist_group("tacker")
@@ -31,9 +32,28 @@ def test_release_onboards_the_example(ansible, pki, tacker):
         **{f"release_publish_{name}": value for name, value in tacker.options.items()},
     }
     before = tacker.ids()
-    assert [ansible.run("nfv.csar.release", **variables).changed for _run in range(2)] == [3, 0]
+    assert [ansible.run("nfv.csar.release", **variables).changed for _run in range(2)] == [2, 0]
     (added,) = tacker.ids() - before
     assert tacker.call("GET", f"/{added}")[0].items() >= {"onboardingState": "ONBOARDED", "vnfProductName": "Router"}.items()
+
+
+def test_two_versions_of_a_real_vnf_are_released_and_one_is_onboarded(ansible, pki, tacker, practical_vnf):
+    variables = release_variables(pki, pki.ec, practical_vnf)
+    variables.update(release_nfvo="tacker", release_publish_dest="published", release_publish_name="{name}-{version}.csar")
+    ansible.run("nfv.csar.release", **variables)
+    raise_version(practical_vnf)
+    types = Path(practical_vnf, "Definitions/Common.yaml")  # Tacker also holds the type's default against its constraint
+    types.write_text(re.sub(r"('2\.0' \] \]\s+default: )'1\.0'", r"\1'2.0'", types.read_text()))
+    ansible.run("nfv.csar.release", **variables)
+    assert sorted(path.name for path in Path("published").glob("*.csar")) == ["Node-1.0.csar", "Node-2.0.csar"]
+
+    options = {"packages": ["published/Node-2.0.csar"], **tacker.options, **pki.trust}
+    before = tacker.ids()
+    ansible.run("nfv.csar.onboard", **{f"onboard_{name}": value for name, value in options.items()})
+    (added,) = tacker.ids() - before
+    assert tacker.content(added) == Path("published/Node-2.0.csar").read_bytes()
+    assert tacker.call("GET", f"/{added}")[0]["vnfdVersion"] == "2.0"
+    tacker.remove(added)  # another test onboards this descriptor id too
 
 
 def test_a_real_vnf_onboards(pki, tacker, practical_vnf):
