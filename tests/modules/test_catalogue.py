@@ -12,7 +12,8 @@ from hypothesis import strategies as st
 
 from plugins.module_utils._core.package.catalogue import Catalogue, onboarding_order
 from plugins.module_utils._core.rules.catalogue import with_catalogue_findings
-from tests.support.modules import CHECKOUT
+from tests.support import trees
+from tests.support.modules import CHECKOUT, facts
 from tests.support.packages import built
 from tests.support.releases import judged, release, service
 
@@ -105,3 +106,11 @@ from plugins.module_utils._core.rules.catalogue import with_catalogue_findings
 print(with_catalogue_findings([{"msg": "lost"}], ["catalogue.missing"]))
 """
     assert subprocess.check_output([sys.executable, "-c", code], cwd=CHECKOUT, text=True) == "[{'msg': 'lost'}]\n"
+
+
+def test_a_nested_service_of_the_same_type_is_not_taken_for_the_outer_one():
+    inner = "    inner: {type: tosca.nodes.nfv.NS, properties: {descriptor_id: inner}}\n"
+    mapped = "  substitution_mappings: {node_type: tosca.nodes.nfv.NS, properties: {descriptor_id: outer}}\n"
+    text = trees.descriptor("nsd", descriptor_id="outer").replace("  node_templates:\n", f"{mapped}  node_templates:\n{inner}")
+    described = facts(built({"Definitions/main.yaml": text}, kind="nsd"))
+    assert (described["descriptor"]["id"], described["deploys"]["requires"]) == ("outer", [{"kind": "nsd", "id": "inner"}])

@@ -105,6 +105,9 @@ class ServiceTemplate:
         if substituted and kind:
             same = [candidate for candidate in candidates if candidate.type_name == substituted]
             same = same or [candidate for candidate in candidates if candidate.kind == kind]
+            own_id = scalar(mapping(substitution(document), "properties").get("descriptor_id"))
+            # A nested NS may be of the very same type.
+            same = [each for each in same if own_id and mapping(each.template, "properties").get("descriptor_id") == own_id] or same
             return same[0] if same else Subject(kind, substituted, {}, document)
         return min(candidates, key=lambda candidate: list(IDENTITY_FIELDS).index(candidate.kind), default=None)
 
