@@ -37,7 +37,8 @@ def _own_folder_and_environment(tmp_path, monkeypatch):
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():
     report = yield
-    if report.skipped and os.environ.get("CSAR_NO_SKIPS"):
+    excuse = os.environ.get("CSAR_MAY_SKIP")
+    if report.skipped and os.environ.get("CSAR_NO_SKIPS") and not (excuse and excuse in report.longrepr[2]):
         report.outcome = "failed"
         report.longrepr = f"CSAR_NO_SKIPS is set: {report.longrepr[2]}"
     return report

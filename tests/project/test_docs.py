@@ -55,8 +55,11 @@ def test_links_resolve():
 def test_role_variables_in_the_manual_exist():
     known = {name for role in (CHECKOUT / "roles").iterdir() for name in (*role_options(role), f"{role.name}_hosts")}
     known |= {"release_built", "release_signed", "release_verified", "release_publication", "preflight_results", "onboard_publications"}
+    known.add("inspect_result")
     mentioned = {
-        name for path in PAGES for name in re.findall(r"(?<![\w/])(?:release|preflight|onboard)_[a-z_0-9]*[a-z0-9]\b", path.read_text())
+        name
+        for path in PAGES
+        for name in re.findall(r"(?<![\w/])(?:release|preflight|onboard|inspect)_[a-z_0-9]*[a-z0-9]\b", path.read_text())
     }
     assert mentioned <= known
 
@@ -68,7 +71,11 @@ def examples():
     ]
     for document in map(yaml.safe_load, texts):
         if isinstance(document, list):
-            yield from document if "hosts" in document[0] else [{"hosts": "localhost", "tasks": document}]
+            yield from (
+                document
+                if {"hosts", "ansible.builtin.import_playbook"} & document[0].keys()
+                else [{"hosts": "localhost", "tasks": document}]
+            )
 
 
 def test_examples_are_valid(ansible):
