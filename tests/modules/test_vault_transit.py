@@ -55,7 +55,7 @@ def batches(monkeypatch):
 @pytest.mark.parametrize(("kind", "digest"), [("rsa-2048", "sha-256"), ("ecdsa-p256", "sha-256"), ("ecdsa-p384", "sha-512")])
 def test_openssl_accepts_what_openbao_signed(pki, bao, batches, kind, digest):
     certificate = certified(pki, bao.new_key(kind, kind))
-    policy = re.search(r"(?s)```hcl\n(.*?)```", (CHECKOUT / "docs/keys.md").read_text())[1]
+    policy = re.search(r"(?s)```hcl\n(.*?)```", (CHECKOUT / "docs/hsm-and-vault.md").read_text())[1]
     token = bao.token_with(kind, policy.replace("packages", kind))
     arguments = {"src": built(digest=digest), "option": 2, "vault_transit": transit(bao, kind, token=token), **certificate}
     result = run("sign", **arguments)
@@ -189,7 +189,7 @@ def test_one_key_and_its_certificate_are_needed(pki, web):
 
 
 def test_the_server_makes_the_request_for_a_certificate(pki, bao):
-    """As docs/keys.md says: the subject comes from a request with another key."""
+    """As docs/hsm-and-vault.md says: the subject comes from a request with another key."""
     template = x509.CertificateSigningRequestBuilder(pki.ec.certificate.subject)
     public_key = bao.new_key("requested", "ecdsa-p256")
     answer = bao.call("transit/keys/requested/csr", {"csr": template.sign(pki.ec.key, hashes.SHA256()).public_bytes(PEM).decode()})
