@@ -39,8 +39,16 @@ node_types:
   tosca.nodes.nfv.VduCp:
     derived_from: tosca.nodes.Root
     requirements:
-      - virtual_binding: {capability: tosca.capabilities.Node, relationship: tosca.relationships.DependsOn, occurrences: [1, 1]}
-      - virtual_link: {capability: tosca.capabilities.Node, relationship: tosca.relationships.DependsOn, occurrences: [0, 1]}
+      - virtual_binding:
+          node: tosca.nodes.nfv.Vdu.Compute
+          capability: tosca.capabilities.Node
+          relationship: tosca.relationships.DependsOn
+          occurrences: [1, 1]
+      - virtual_link:
+          node: tosca.nodes.nfv.VnfVirtualLink
+          capability: tosca.capabilities.Node
+          relationship: tosca.relationships.DependsOn
+          occurrences: [0, 1]
 
   tosca.nodes.nfv.VnfVirtualLink:
     derived_from: tosca.nodes.Root
