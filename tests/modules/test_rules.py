@@ -1,3 +1,5 @@
+"""Each rule fires on its case, and is silent without it."""
+
 import pytest
 
 from plugins.module_utils._core.rules.registry import all_rules
