@@ -66,6 +66,10 @@ class Parcel:
             self._gate, self._intact = None, True
         if self._expected not in (None, actual):
             raise UsageError(f"the SHA-256 is {actual}, not the checksum given", "Verify the file again.", path=self.source.path)
+        self._note_checksum(actual)
+
+    def _note_checksum(self, actual: str) -> None:
+        """Every pass over the file must find the same bytes."""
         if self._checksums.setdefault(SHA256, actual) != actual:
             raise SourceChanged(self.source.path)
 
@@ -84,12 +88,13 @@ class Parcel:
     def chunks(self) -> Iterator[bytes]:
         """The last chunk is held back until the file has proved unchanged, so no destination gets a whole but altered copy."""
         self.admit()
-        sent = 0
-        for chunk in read_chunks(self.source):
-            sent += len(chunk)
-            if sent == self.size:
-                self.source.ensure_unchanged()
-            yield chunk
+        with closing(Sink()) as hasher:  # a write through a mapping, or over NFS, may leave the file's times alone
+            for chunk in read_chunks(self.source):
+                hasher.write(chunk)
+                if hasher.position == self.size:
+                    self.source.ensure_unchanged()
+                    self._note_checksum(hasher.finish().hex())
+                yield chunk
 
     def ensure_intact(self) -> None:
         """Called before a destination is changed. Whom to trust is the gate's question."""
