@@ -16,10 +16,12 @@ from contextlib import ExitStack
 from ..errors import CsarError, RemoteError
 from .sol005_backup import Backup, backup_of
 from .sol005_collection import Content, Resource
-from .sol005_slot import Slot, with_remark
-from .sol005_upload import OnboardingFailed, Uploader, may_blame_a_twin
+from .sol005_slot import BUSY, Slot, with_remark
+from .sol005_upload import OnboardingFailed, Uploader, is_about_the_package, may_blame_a_twin
 
 _LEFT_IN_PLACE = "The old package was left in place."
+# Trying it could cost both packages: a server that no longer takes the signer, say, would refuse the old one too.
+_IF_IN_THE_WAY = "If it is the cause of the refusal, remove it with state: absent and publish again."
 
 
 class Replacement:
@@ -34,26 +36,28 @@ class Replacement:
 
     def replace(self, olds: list[Resource]) -> Resource:
         if self._collection.api.revises and len(olds) == 1:
-            return self._guarded(olds, lambda: self._uploader.fill(olds[0], self._content))
-        new = self._offered()
+            return self._guarded(olds, lambda _has_copy: self._uploader.fill(olds[0], self._content))
+        new = self._offered(olds)
         if new is not None:
             self._retire(olds, new)
             return new
-        return self._guarded(olds, lambda: self._swapped(olds))
+        return self._guarded(olds, lambda has_copy: self._swapped(olds, has_copy=has_copy))
 
-    def _offered(self) -> Resource | None:
+    def _offered(self, olds: list[Resource]) -> Resource | None:
         """The new package, onboarded beside the old one. None if the old one may be in the way."""
         resource = None
         try:
             resource = self._slot.empty_resource(self._user_data)
             return self._uploader.fill(resource, self._content)
         except (CsarError, OSError) as error:
-            is_in_the_way = isinstance(error, RemoteError) and may_blame_a_twin(error, self._slot.descriptor_id)
+            is_in_the_way = may_blame_a_twin(error, self._slot.descriptor_id, olds)
             if resource is not None and (isinstance(error, OnboardingFailed) or not is_in_the_way):
                 self._slot.discard(resource)
             if resource is not None and is_in_the_way:
                 return None
-            raise with_remark(error, _LEFT_IN_PLACE) from error.__cause__
+            is_in_doubt = resource is not None and is_about_the_package(error)
+            remark = f"{_LEFT_IN_PLACE} {_IF_IN_THE_WAY}" if is_in_doubt else _LEFT_IN_PLACE
+            raise with_remark(error, remark) from error.__cause__
 
     def _retire(self, olds: list[Resource], new: Resource) -> None:
         """Two packages of one id must not stay, but the new one goes only if an old one is known to be there."""
@@ -72,23 +76,32 @@ class Replacement:
         except CsarError:
             return False
 
-    def _swapped(self, olds: list[Resource]) -> Resource:
+    def _swapped(self, olds: list[Resource], *, has_copy: bool) -> Resource:
         resource = self._slot.empty_resource(self._user_data)  # first, as the server may refuse this too
         try:
             for old in olds:
                 self._slot.remove(old)
             return self._uploader.fill(resource, self._content)
         except (CsarError, OSError):
-            self._slot.discard(resource)
+            if has_copy or not self._may_have_arrived(resource):  # else it is all that the server has
+                self._slot.discard(resource)
             raise
 
-    def _guarded(self, olds: list[Resource], change: Callable[[], Resource]) -> Resource:
-        """Make a change that may cost the old packages, with copies of them at hand."""
+    def _may_have_arrived(self, resource: Resource) -> bool:
+        collection = self._collection
+        try:
+            now = collection.read(resource)
+            return collection.holds(now, self._content) if collection.is_done(now) else collection.state(now) in BUSY
+        except (CsarError, OSError):
+            return True
+
+    def _guarded(self, olds: list[Resource], change: Callable[[bool], Resource]) -> Resource:
+        """Make a change that may cost the old packages, with copies of them at hand. `change` is told if there is one."""
         with ExitStack() as stack:
             backups = self._backups(olds, stack)
             _mark(backups, is_spare=False)
             try:
-                resource = change()
+                resource = change(any(backups))
             except (CsarError, OSError) as error:
                 remarks = [self._recovered(old, backup) for old, backup in zip(olds, backups)]
                 raise with_remark(error, " ".join(dict.fromkeys(remarks))) from error.__cause__

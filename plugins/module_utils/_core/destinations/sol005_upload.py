@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import time
+from collections.abc import Iterable
 
 from ..errors import RemoteError
 from ..http.client import Body, HttpError, reason_in
@@ -15,9 +16,13 @@ from .sol005_slot import BUSY
 _FIRST_POLL, _SLOWEST_POLL = 0.1, 5.0
 # A server that wants a form says 415, or misses the field (400, 422), or stumbles over its absence (500).
 _MAY_WANT_A_FORM = (400, 415, 422, 500)
+_MAY_MEAN_A_TWIN = (400, 403, 409, 422, 500)
 _ABOUT_THE_FORM = re.compile(r"multi.?part|media.?type|content.?type|form.data|['\"]file['\"]", re.IGNORECASE)
 _ABOUT_A_TWIN = re.compile(
-    r"already|duplicat|unique|conflict|\b(exists|existing|same|another|twice|taken|in use)\b",
+    r"already|duplicat|unique|conflict|clash|collid|collision|previously|已存在|重复"
+    r"|\b(same|another|twice|taken|occupied|in use)\b"
+    r"|(?<!not )(?<!n't )(?<!non-)\bexist(s|ing|e|iert)?\b"
+    r"|Integrity(Error|Violation|ConstraintViolation)",  # a database's unique key, as SQLAlchemy, Spring and JDBC name it
     re.IGNORECASE,
 )
 
@@ -32,15 +37,21 @@ class OnboardingFailed(RemoteError):
         self.status = status
 
 
-def may_blame_a_twin(error: RemoteError, descriptor_id: str) -> bool:
+def is_about_the_package(error: Exception) -> bool:
+    """Whether the server may have refused what is in the package, and not its size, its form or the login."""
+    return isinstance(error, OnboardingFailed) or (isinstance(error, HttpError) and error.status in _MAY_MEAN_A_TWIN)
+
+
+def may_blame_a_twin(error: Exception, descriptor_id: str, twins: Iterable[Resource]) -> bool:
     """Whether the refusal could be due to another package of the same id. SOL005 has no code for that."""
-    if isinstance(error, OnboardingFailed):
-        is_vague = not error.reason or error.status == 500
-    elif isinstance(error, HttpError) and error.status in (400, 403, 409, 422, 500):
-        is_vague = False
-    else:
+    if not isinstance(error, (OnboardingFailed, HttpError)) or not is_about_the_package(error):
         return False
-    return is_vague or error.status == 409 or descriptor_id in error.reason or bool(_ABOUT_A_TWIN.search(error.reason))
+    is_vague = isinstance(error, OnboardingFailed) and (not error.reason or error.status == 500)
+    words = re.findall(r"[\w-]+", error.reason)
+    # A resource id that is a mere number could be a line or a size.
+    names_one = any(twin["id"] in words and not twin["id"].isdigit() for twin in twins)
+    says_so = descriptor_id in error.reason or bool(_ABOUT_A_TWIN.search(error.reason))
+    return is_vague or error.status == 409 or names_one or says_so
 
 
 def _is_about_the_form(error: HttpError) -> bool:
