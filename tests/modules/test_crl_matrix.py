@@ -137,7 +137,6 @@ AGREED = {
     "hold and a later list for CAs": ("revoked", lambda b: [b.crl((b.signer, HOLD)), b.crl(number=6, critical=[scope(cas=True)])]),
     "hold and a list of the future": ("revoked", lambda b: [b.crl((b.signer, HOLD)), b.crl(number=6, issued=2)]),
     "second list of a re-keyed CA": ("good", lambda b: [b.crl(by=b.rekeyed, issued=-1), b.crl()]),
-    "the same serial under another key": ("good", lambda b: [b.crl(b.signer, by=b.rekeyed), b.crl()]),
     "second list that names no key": ("good", lambda b: [b.crl(by=b.rekeyed, named_key=False), b.crl(issued=-1)]),
     "only the list of the other key": ("unusable", lambda b: [b.crl(by=b.rekeyed)]),
     "stale beside the other key's": ("unusable", lambda b: [b.crl(by=b.rekeyed), b.crl(due=-1)]),
@@ -172,6 +171,8 @@ STRICTER = {
         "good",
         lambda b: [b.crl(by=b.deputy, critical=[scope(indirect=True)]), b.crl(b.deputy, by=b.pki.root, issued=-1)],
     ),
+    # openssl passes over a list whose key it has no certificate for, and the package decides which certificates there are.
+    "listed by a key that is not at hand": ("unusable", "good", lambda b: [b.crl(b.signer, by=b.rekeyed), b.crl()]),
     # openssl reads only the newest list, from which a CA may have dropped the certificate.
     "listed in an older list only": ("revoked", "good", lambda b: [b.crl(b.signer), b.crl(number=6, issued=-1)]),
 }
@@ -195,4 +196,6 @@ def test_a_key_under_another_root_does_not_speak_for_the_ca(bench):
     namesake = bench.pki.issue("Issuing", bench.pki.foreign_root, ca=True)
     also = (namesake, bench.pki.foreign_root)
     assert bench.ours([bench.crl(by=namesake)], also) == bench.openssl_s([bench.crl(by=namesake)], also) == "unusable"
-    assert bench.ours([bench.crl(bench.signer, by=namesake), bench.crl()], also) == "good"
+    assert bench.ours([bench.crl(by=namesake), bench.crl()], also) == "good"
+    # Anyone can certify the CA's new key under a root of their own, so that proves nothing against a listing.
+    assert bench.ours([bench.crl(bench.signer, by=namesake), bench.crl()], also) == "unusable"

@@ -134,6 +134,9 @@ class _Status:
         claims_the_key = crl.key_id is not None and crl.key_id in (issuer.key_id, _issuer_key_id(self._certificate))
         if claims_the_key or not is_covered:
             yield Doubt.CRL_UNUSABLE, reason
+        elif any(_revoked(self._certificate, [crl], self._moment)):
+            # Otherwise a package could void the listing by leaving out the certificate of the list's key.
+            yield Doubt.CRL_UNUSABLE, f"{reason}, but lists the certificate of {self._certificate.subject}"
         elif crl.key_id is None and not any(map(crl.is_signed_by, self._at_hand)):
             yield Doubt.CRL_SET_ASIDE, f"{reason}, so only its other lists were used"
 
