@@ -15,7 +15,6 @@ A signer is trusted when all of this holds:
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator, Sequence
 from datetime import datetime, timezone
 from functools import partial
@@ -26,6 +25,7 @@ from ..streams.limits import Limits
 from .certificates import Certificate, distinct, format_time
 from .doubts import Doubt, Objection, grave
 from .paths import continued, find_path
+from .subjects import designates
 
 if TYPE_CHECKING:  # most tasks have neither CRLs nor time stamps, and need not load the code for them
     from .revocation import Revocation
@@ -127,7 +127,7 @@ class TrustPolicy:
         yield from certificate_doubts(signer, moment)
         if algorithm in BROKEN:
             yield Doubt.WEAK, f"the signature of {signer.subject} uses {algorithm.upper()}"
-        if self._allowed_signers and not any(_designates(entry, signer) for entry in self._allowed_signers):
+        if self._allowed_signers and not any(designates(entry, signer) for entry in self._allowed_signers):
             yield Doubt.NOT_ALLOWED, f"{signer.subject} (SHA-256 {signer.fingerprint}) is not among allowed_signers"
 
     def _judge_path(
@@ -141,16 +141,3 @@ class TrustPolicy:
         elif self._revocation is not None:
             objections += self._revocation.unverified(continued([certificate], intermediates))
         return path, objections
-
-
-def _designates(entry: str, signer: Certificate) -> bool:
-    """A fingerprint, or the whole subject in the order of RFC 4514 or of `openssl x509 -subject`."""
-    if re.sub(r"^sha-?256( fingerprint)?[:=]|[: ]", "", entry.strip().lower()) == signer.fingerprint:
-        return True
-    wanted, actual = _name_parts(entry.strip().removeprefix("subject=")), _name_parts(signer.subject)
-    return bool(actual) and wanted in (actual, actual[::-1])
-
-
-def _name_parts(name: str) -> list[tuple[str, str]]:
-    parts = [part.partition("=") for part in re.findall(r"(?:\\.|[^,\\])+", name)]
-    return [(attribute.strip().upper(), value.strip()) for attribute, _equals, value in parts]
