@@ -28,6 +28,8 @@ CONTEXT_0 = 0xA0
 CONTEXT_1 = 0xA1
 NULL = b"\x05\x00"
 _OPEN_LENGTH, _LONG_TAG = 0x80, 0x1F
+# Real encoders write pieces of a line or of about 1,000 bytes, and do not nest them.
+_FREE_PIECES, _BYTES_PER_PIECE, _DEEPEST_PIECE = 1000, 8, 2
 
 DATA = "1.2.840.113549.1.7.1"
 SIGNED_DATA = "1.2.840.113549.1.7.2"
@@ -109,14 +111,15 @@ def _dotted(encoded: bytes) -> str:
         raise malformed() from error
 
 
-def octets(node: Node) -> bytes:
-    """An OCTET STRING, which BER may give in pieces."""
+def octets(node: Node, depth: int = 0) -> bytes:
+    """An OCTET STRING, which BER may give in pieces. The library takes quadratic time to join them."""
     if node.tag == OCTETS:
         return node.contents
-    try:
-        return bytes(core.OctetString.load(node.expect(OCTETS | CONSTRUCTED).encoded))
-    except (ValueError, TypeError, RecursionError) as error:
-        raise malformed() from error
+    most = _FREE_PIECES + len(node.contents) // _BYTES_PER_PIECE
+    pieces = node.children(OCTETS | CONSTRUCTED, most)
+    if len(pieces) > most or depth > _DEEPEST_PIECE:
+        raise malformed()
+    return b"".join([octets(piece, depth + 1) for piece in pieces])
 
 
 def signed_data_fields(data: bytes) -> list[Node]:

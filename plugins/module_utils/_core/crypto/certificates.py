@@ -23,6 +23,7 @@ with suppress(ImportError):
 
 SMALLEST_RSA = 2048
 SMALLEST_CURVE = 224
+_LARGEST = 64 << 10  # a real one has a few KiB
 _ANY_PURPOSE, _TIME_STAMPING = "2.5.29.37.0", "1.3.6.1.5.5.7.3.8"
 # Code signing, S/MIME (which CMS grew out of), and document signing.
 SIGNING_PURPOSES = frozenset({"1.3.6.1.5.5.7.3.3", "1.3.6.1.5.5.7.3.4", "1.3.6.1.5.5.7.3.36", _ANY_PURPOSE})
@@ -43,12 +44,22 @@ def parse_errors() -> tuple[type[Exception], ...]:
     )
 
 
+@lru_cache(maxsize=16)
+def _extensions_of(der: bytes) -> x509.Extensions:
+    """Not kept with the certificate: parsed, they can take forty times their size, and a package may hold thousands."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        return x509.load_der_x509_certificate(der).extensions
+
+
 class Certificate:
     """One certificate. That it could be read says nothing about whether it is trusted."""
 
     def __init__(self, der: bytes) -> None:
         self.der = der
         self.fingerprint = hashlib.sha256(der).hexdigest()
+        if len(der) > _LARGEST:
+            raise FormatError("a certificate is larger than 64 KiB")
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")  # about a stranger's serial number or name lengths
@@ -57,7 +68,7 @@ class Certificate:
                 self.issuer = self.parsed.issuer.rfc4514_string({x509.NameOID.EMAIL_ADDRESS: "emailAddress"})
                 self.not_before = self.parsed.not_valid_before_utc
                 self.not_after = self.parsed.not_valid_after_utc
-                self._extensions = [extension.value for extension in self.parsed.extensions]
+            _extensions_of(der)
         except parse_errors() as error:
             raise FormatError(f"a certificate is malformed ({error})") from error
         try:
@@ -77,7 +88,7 @@ class Certificate:
             self.identifiers.add(ber.encode(ber.PRIMITIVE_0, self.key_id))
 
     def extension(self, kind: type[Extension]) -> Extension | None:
-        return next((value for value in self._extensions if isinstance(value, kind)), None)
+        return next((each.value for each in _extensions_of(self.der) if isinstance(each.value, kind)), None)
 
     @property
     def self_signed(self) -> bool:
@@ -120,7 +131,7 @@ class Certificate:
 
     def stamping_problem(self) -> str | None:
         """RFC 3161 clause 2.3: time stamping is an authority's one purpose, and is marked critical."""
-        purposes = [each for each in self.parsed.extensions if isinstance(each.value, x509.ExtendedKeyUsage)]
+        purposes = [each for each in _extensions_of(self.der) if isinstance(each.value, x509.ExtendedKeyUsage)]
         if not purposes or [oid.dotted_string for oid in purposes[0].value] != [_TIME_STAMPING]:
             return f"the certificate of {self.subject} does not have time stamping as its only purpose"
         if not purposes[0].critical:

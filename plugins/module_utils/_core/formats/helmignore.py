@@ -13,6 +13,7 @@ _CLASS_MEMBER = r"(?:\\.|[^\\\]-])"
 _TOKEN = re.compile(rf"\[(\^?)((?:{_CLASS_MEMBER}(?:-{_CLASS_MEMBER})?)+)\]|\\.|[^\\\[]", re.DOTALL)
 _RANGE = re.compile(rf"({_CLASS_MEMBER})(?:-({_CLASS_MEMBER}))?", re.DOTALL)
 _STEPS_PER_NODE = 256  # matching is charged as YAML is, by what takes about as long
+_CHARACTERS_PER_NODE = 32  # `re` compiles a range one character at a time
 
 
 class _Pattern(NamedTuple):
@@ -48,7 +49,7 @@ class HelmIgnore:
         for number, line in enumerate([*data.decode("utf-8-sig", "replace").split("\n"), _ALWAYS], 1):
             rule = line.strip()
             if rule and not rule.startswith("#"):
-                self._patterns.append(_parse(rule, number))
+                self._patterns.append(_parse(rule, number, allowance))
         self._length = sum(pattern.length for pattern in self._patterns)
 
     def hides(self, path: str) -> bool:
@@ -65,7 +66,7 @@ class HelmIgnore:
         return any(pattern.negated != ((is_folder or not pattern.folders_only) and pattern.matches(path)) for pattern in self._patterns)
 
 
-def _parse(rule: str, line: int) -> _Pattern:
+def _parse(rule: str, line: int, allowance: Allowance) -> _Pattern:
     if "**" in rule:
         raise FormatError("Helm does not support ** in a pattern", line=line)
     glob = rule.removeprefix("!").removesuffix("/")
@@ -80,16 +81,18 @@ def _parse(rule: str, line: int) -> _Pattern:
         if token[0] == "*":
             runs.append("")
         else:
-            runs[-1] += _expression(token)
+            runs[-1] += _expression(token, allowance)
     runs[-1] += r"\Z"
     compiled = [re.compile(run, re.DOTALL) for run in runs]
     return _Pattern(compiled, len(glob), rule.startswith("!"), rule.endswith("/"), whole_path)
 
 
-def _expression(token: re.Match[str]) -> str:
+def _expression(token: re.Match[str], allowance: Allowance) -> str:
     if token[2] is None:
         return "[^/]" if token[0] == "?" else re.escape(token[0][-1])
     bounds = [(low[-1], (high or low)[-1]) for low, high in _RANGE.findall(token[2])]
+    width = sum(max(ord(high) - ord(low), 0) for low, high in bounds)
+    allowance.spend("chart_nodes", width // _CHARACTERS_PER_NODE)
     ranges = "".join(f"{re.escape(low)}-{re.escape(high)}" for low, high in bounds if low <= high)
     if not ranges:
         return "." if token[1] else "(?!)"

@@ -34,8 +34,9 @@ def check(contents: Contents, entries: Sequence[str]) -> Iterator[Problem]:
             continue
         except DamagedArchive:  # another rule says so
             continue
+        unfit = _NOT_IN_A_URI.search(posixpath.dirname(name))  # once, as a folder's name may be long
         for target in targets:
-            found = _find(contents, name, target)
+            found = _find(contents, name, target, unfit)
             if isinstance(found, Problem):
                 yield found
             elif found not in seen:
@@ -62,7 +63,7 @@ def _targets(statement: Tree) -> Iterator[Tree]:
         yield statement
 
 
-def _find(contents: Contents, origin: str, target: Tree) -> str | Problem:
+def _find(contents: Contents, origin: str, target: Tree, unfit_in_folder: re.Match[str] | None) -> str | Problem:
     if not isinstance(target, str) or not is_text(target):
         cause = "SDC refuses an invalid import statement, which names no file"
         return DEFINITIONS(cause, origin, hint="Give each import a path.")
@@ -70,7 +71,7 @@ def _find(contents: Contents, origin: str, target: Tree) -> str | Problem:
     if _SCHEME.match(target):
         cause = f"SDC fetches nothing, so the package must contain the import file {target}"
         return DEFINITIONS(cause, origin)
-    unfit = _NOT_IN_A_URI.search(f"{folder}/{target}")
+    unfit = unfit_in_folder or _NOT_IN_A_URI.search(target)
     if unfit is not None:
         cause = f"SDC reads the path of the import {quoted(target)} as a URI, which cannot hold {unfit[0]!r}"
         return DEFINITIONS(cause, origin, hint="Rename the file or its folder, and write the path with forward slashes.")

@@ -15,6 +15,7 @@ from .onap_yaml import NotText
 from .rule import WARNING, Problem
 
 _MOST_FAULTS = 20  # of one file, which repeats a fault for each of its thousands of measurements
+_LONGEST_KEY = 80  # a path is copied for every key below it
 _TRUTH = {"yes": "true", "on": "true", "no": "false", "off": "false"}
 
 
@@ -53,7 +54,7 @@ class _Schema:
         yield from (f"lacks the required key {path}{key}" for key in self._required if key not in node)
         for key, value in node.items():
             if key in self._structures:
-                yield from self._structures[key].faults(value, f"{path}{key}/")
+                yield from self._structures[key].faults(value, f"{path}{key[:_LONGEST_KEY]}/")
             elif self._values.get(key):
                 for given in map(_as_compared, value if isinstance(value, list) else [value]):
                     if given not in self._values[key]:
