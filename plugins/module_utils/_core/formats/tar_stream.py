@@ -19,6 +19,8 @@ _ZEROS = bytes(BLOCK)
 _HARD_LINK, _SYMBOLIC_LINK, _FOLDER = b"1", b"2", b"5"
 _WITHOUT_DATA = b"123456"
 _PAX, _PAX_GLOBAL, _LONG_NAME, _LONG_LINK = b"x", b"g", b"L", b"K"
+_SPARSE = b"S"
+_MAP_GOES_ON, _MAP_BLOCK_GOES_ON = 482, 504  # where a sparse file's header, and each block of its map, say that one follows
 _OCTAL_FIELD = b"01234567 \0"
 _UNUSED_NUMBERS = ((100, 108), (108, 116), (116, 124), (136, 148))  # mode, owner, group and time: Go parses them too
 _POSITIVE, _NEGATIVE = 0x80, 0xFF  # start GNU's binary form, which a size of 8 GiB or more needs
@@ -51,6 +53,7 @@ class TarReader:
         self._name = ""
         self._remaining = 0
         self._padding = 0
+        self._after_map: int | None = None  # the size of a sparse file whose map is being passed over
         self.has_end_marker = False
 
     def feed(self, piece: Piece) -> None:
@@ -74,7 +77,7 @@ class TarReader:
     def close(self) -> None:
         if self._remaining:
             raise FormatError(f"the archive is cut short inside {self._name}")
-        if self._header:
+        if self._header or self._after_map is not None:
             raise FormatError("the archive is cut short")
 
     def _pass_on(self, piece: Piece) -> None:
@@ -84,6 +87,11 @@ class TarReader:
                 self._consumer.close()
 
     def _read_header(self, header: bytes) -> None:
+        if self._after_map is not None:
+            self._charge(1)
+            if not header[_MAP_BLOCK_GOES_ON]:
+                self._start_data(self._after_map)
+            return
         if header == _ZEROS:
             if self.has_end_marker:
                 raise Finished
@@ -106,7 +114,13 @@ class TarReader:
             entry = self._entry(header, kind, size)
             self._name, size = entry.name, entry.size
             self._consumer = self._enter(entry)
-        self._remaining, self._padding = size, -size % BLOCK
+        if kind == _SPARSE and header[_MAP_GOES_ON]:
+            self._after_map = size
+        else:
+            self._start_data(size)
+
+    def _start_data(self, size: int) -> None:
+        self._remaining, self._padding, self._after_map = size, -size % BLOCK, None
         if not size:
             self._pass_on(b"")
 
