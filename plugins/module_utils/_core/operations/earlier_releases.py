@@ -57,6 +57,6 @@ class EarlierReleases:
             with naming_the_package(delivery.source.path):
                 path = self.match(delivery)
                 return None if path is None else changes_since(path, delivery)
-        except ArchiveError as error:
+        except (ArchiveError, OSError) as error:
             self.problems.append(explain(error))
             return None

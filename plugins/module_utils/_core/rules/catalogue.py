@@ -72,7 +72,7 @@ def _missing(catalogue: Catalogue) -> Iterator[tuple[int, Problem]]:
 
 
 def _duplicates(catalogue: Catalogue) -> Iterator[tuple[int, Problem]]:
-    """Copies of one package, as on several hosts, are no fault."""
+    """Copies of one package, as on several hosts, are no fault. Nor is it a valid package's fault that an invalid one claims its id."""
     for (_kind, descriptor_id), positions in catalogue.holders.items():
         if len(positions) == 1:
             continue
@@ -81,6 +81,8 @@ def _duplicates(catalogue: Catalogue) -> Iterator[tuple[int, Problem]]:
         contents = [result["checksum"] if by_checksum else result["facts"].get("files") for result in results]
         for position, own in zip(positions, contents):
             others = [result for result, content in zip(results, contents) if content != own]
+            if catalogue.results[position].get("valid"):
+                others = [result for result in others if result.get("valid")]
             if others:
                 yield position, DUPLICATE_ID(f"the id {descriptor_id} is also that of a different package: {_named(others)}")
 
