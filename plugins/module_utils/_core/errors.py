@@ -51,6 +51,8 @@ class MissingLibrary(CsarError):
 
 
 class SourceChanged(CsarError):
+    """A file changed between two readings of it."""
+
     def __init__(self, path: str) -> None:
         super().__init__("the file changed while it was read", "Run again once nothing writes to it.", path=path)
 

@@ -24,6 +24,8 @@ _MISLEADING = re.compile(f"[{_CONTROLS}\u202a-\u202e\u2066-\u2069\ufffe\uffff]")
 
 
 class Decoded(NamedTuple):
+    """A file's text, and how it was encoded."""
+
     text: str
     encoding: str
     has_mark: bool
