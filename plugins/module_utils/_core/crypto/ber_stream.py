@@ -44,6 +44,8 @@ def _binary(chunks: Iterable[bytes]) -> Iterator[bytes]:
 
 
 class BerStream:
+    """A cursor in streamed BER. Small values are read whole, and content in pieces."""
+
     def __init__(self, chunks: Iterable[bytes]) -> None:
         self._chunks = _binary(chunks)
         self._buffer = b""

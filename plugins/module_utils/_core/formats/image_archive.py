@@ -31,7 +31,7 @@ _MOST_NESTING = 8
 _MOST_FAULTS = 10
 
 
-class Kind(Enum):
+class FaultKind(Enum):
     """What is wrong with an image archive."""
 
     INCOMPLETE = "incomplete"
@@ -42,7 +42,7 @@ class Kind(Enum):
 class ImageFault(NamedTuple):
     """One thing that is wrong with an image archive."""
 
-    kind: Kind
+    kind: FaultKind
     message: str
 
 
@@ -168,7 +168,7 @@ class ImageArchive:
         for name in filter(_OCI_BLOB.fullmatch, self._files):
             file = self._find(name)
             if file is not None and file.digest not in (None, name[len("blobs/") :].replace("/", ":")):
-                yield ImageFault(Kind.DIGEST, f"{name} has the hash {file.digest}")
+                yield ImageFault(FaultKind.DIGEST, f"{name} has the hash {file.digest}")
 
     def _docker_faults(self) -> Iterator[ImageFault]:
         images = self._parsed(DOCKER_INDEX)
@@ -210,10 +210,10 @@ class ImageArchive:
         if file.digest is None or (is_compressed and by_name == diff_id):
             return
         if by_name not in (None, file.digest):
-            yield ImageFault(Kind.DIGEST, f"{_shown(name)} has the hash {file.digest}")
+            yield ImageFault(FaultKind.DIGEST, f"{_shown(name)} has the hash {file.digest}")
         elif diff_id and diff_id.startswith(file.digest[:7]) and not is_compressed and diff_id != file.digest:
             message = f"{_shown(name)} has the hash {file.digest}, but the image's configuration says {_shown(diff_id)}"
-            yield ImageFault(Kind.DIGEST, message)
+            yield ImageFault(FaultKind.DIGEST, message)
 
     def _oci_faults(self) -> Iterator[ImageFault]:
         manifests = _member(self._parsed(OCI_INDEX), "manifests", list)
@@ -230,7 +230,7 @@ class ImageArchive:
         elif file is None and not (_member(descriptor, "urls", list) or _member(descriptor, "data", str)):
             yield _incomplete(f"{_shown(holder)} refers to {_shown(name)}, which is absent")
         elif file is not None and (size := _member(descriptor, "size", int)) > 0 and size != file.size:
-            yield ImageFault(Kind.DIGEST, f"{_shown(name)} has {file.size} bytes, but {_shown(holder)} says {size}")
+            yield ImageFault(FaultKind.DIGEST, f"{_shown(name)} has {file.size} bytes, but {_shown(holder)} says {size}")
 
     def _manifest_faults(self, descriptor: Any, holder: str, depth: int) -> list[ImageFault]:
         faults = list(self._blob_faults(descriptor, holder))
@@ -255,11 +255,13 @@ class ImageArchive:
             yield from self._blob_faults(blob, name)
         # An index of several platforms is usable if the image for one of them is whole.
         children = [(each, self._manifest_faults(each, name, depth + 1)) for each in _member(document, "manifests", list)]
-        has_whole_image = any(_is_runnable(child) and all(fault.kind is Kind.PARTIAL for fault in faults) for child, faults in children)
+        has_whole_image = any(
+            _is_runnable(child) and all(fault.kind is FaultKind.PARTIAL for fault in faults) for child, faults in children
+        )
         for _child, faults in children:
             for fault in faults:
-                if has_whole_image and fault.kind is Kind.INCOMPLETE:
-                    yield ImageFault(Kind.PARTIAL, "it holds only some of the platforms that its index lists")
+                if has_whole_image and fault.kind is FaultKind.INCOMPLETE:
+                    yield ImageFault(FaultKind.PARTIAL, "it holds only some of the platforms that its index lists")
                 else:
                     yield fault
 
@@ -297,9 +299,9 @@ def _shown(text: str) -> str:
 
 
 def _incomplete(message: str) -> ImageFault:
-    return ImageFault(Kind.INCOMPLETE, message)
+    return ImageFault(FaultKind.INCOMPLETE, message)
 
 
 def _few(faults: list[ImageFault]) -> list[ImageFault]:
-    distinct = sorted(dict.fromkeys(faults), key=lambda fault: fault.kind is Kind.PARTIAL)
+    distinct = sorted(dict.fromkeys(faults), key=lambda fault: fault.kind is FaultKind.PARTIAL)
     return distinct[:_MOST_FAULTS]

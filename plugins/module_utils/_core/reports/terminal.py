@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from ..rules.findings import Finding, describe_finding
 from ..text import printable
 from .model import ACCEPTED, REJECTED, UNTRUSTED, Judged, totals
+from .wording import without_long_digests
 
 Reword = Callable[[str], str]
 
@@ -57,7 +58,11 @@ def _reason(package: Judged, reword: Reword) -> str:
         signer = f"signed by {package['signers'][0]['subject']}" if package["trusted"] and package["signers"] else "not trusted"
         return printable(signer, _LONGEST_REASON) + (f" ({warnings} warning{'s' * (warnings > 1)})" if warnings else "")
     finding = _first_finding(package)
-    return f"{finding['rule']}: {printable(describe_finding(finding), _LONGEST_REASON)}"
+    return f"{finding['rule']}: {_in_one_line(finding)}"
+
+
+def _in_one_line(finding: Finding) -> str:
+    return printable(without_long_digests(describe_finding(finding)), _LONGEST_REASON)
 
 
 def _remedies(packages: list[Judged], reword: Reword) -> Iterator[str]:
@@ -71,7 +76,7 @@ def _remedies(packages: list[Judged], reword: Reword) -> Iterator[str]:
         affected.update(own.keys())
     for severity, rule in sorted(examples)[:_MOST_RULES]:
         finding, count = examples[severity, rule], affected[severity, rule]
-        example = "" if rule in shown else printable(describe_finding(finding), _LONGEST_REASON) + ". "
+        example = "" if rule in shown else _in_one_line(finding) + ". "
         yield f"- {severity} {rule}{f' ({count} packages)' * (count > 1)}: {example}{reword(finding['hint'])}"
     if len(examples) > _MOST_RULES:
         yield f"- and {len(examples) - _MOST_RULES} more rules"

@@ -80,7 +80,7 @@ IMAGE_CHECKSUM = Rule(
     ERROR,
     NO_CLAUSE,
     "An image or other artifact does not have the checksum that the descriptor declares.",
-    "Package the right image, or correct the checksum in the descriptor.",
+    "Package the right image, or correct the checksum in the descriptor; a build does that with update_checksums.",
 )
 IMAGE_UNCHECKED = Rule(
     "image.unchecked",

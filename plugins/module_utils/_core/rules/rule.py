@@ -11,6 +11,8 @@ from ..remarks import Quirk, Remark
 
 
 class Level(Enum):
+    """How grave a fault is, before `strict` and `ignore` have their say."""
+
     ERROR = "error"  # unsafe or unusable
     SHALL = "warning; error if strict"  # breaks a "shall" that real packages live without
     WARNING = "warning"
@@ -32,6 +34,8 @@ DECLARED: dict[str, Rule] = {}  # those whose file has been loaded
 
 @dataclass(frozen=True, eq=False)
 class Rule:
+    """One fault that a package can have. Calling it gives the Problem for one place."""
+
     id: str
     level: Level
     clauses: Mapping[str, str]
