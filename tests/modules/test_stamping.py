@@ -113,9 +113,8 @@ def asking(**fields):
 
 def answering(signer, **fields):
     def alter(data):
-        reply = tsp.TimeStampResp.load(data)
-        reply["time_stamp_token"] = cms.ContentInfo.load(time_stamps.reissued(reply["time_stamp_token"].dump(), signer, **fields))
-        return reply.dump()
+        status, token = time_stamps.children(data)
+        return time_stamps.constructed(time_stamps.SEQUENCE, status, time_stamps.reissued(token, signer, **fields))
 
     return {"alter_reply": alter}
 

@@ -11,7 +11,7 @@ from cryptography.hazmat.primitives.asymmetric import ec
 from . import judges, zips
 from .packages import built
 from .pki import DER, days, key_usage
-from .time_stamps import signature_value, with_tokens
+from .time_stamps import CONTEXT_0, SET, constructed, signature_value, signed_data, with_tokens
 
 STAMPING = x509.ExtendedKeyUsage([x509.ExtendedKeyUsageOID.TIME_STAMPING])
 
@@ -27,7 +27,7 @@ def token(value, holder, moment, *, imprint="sha256", digest="sha256", key=None,
     statement = tsp.TSTInfo(
         {"version": "v1", "policy": "1.2.3.4", "message_imprint": stated, "serial_number": 7, "gen_time": moment, **fields}
     )
-    chain = [asn1_x509.Certificate.load(each.certificate.public_bytes(DER)) for each in (holder, *holder.intermediates)]
+    own = asn1_x509.Certificate.load(holder.certificate.public_bytes(DER))
     bound = {"certs": [{"cert_hash": bytes.fromhex((binds or holder).fingerprint)}]}
     attributes = cms.CMSAttributes(
         [
@@ -38,20 +38,21 @@ def token(value, holder, moment, *, imprint="sha256", digest="sha256", key=None,
     )
     signer = {
         "version": "v1",
-        "sid": {"issuer_and_serial_number": {"issuer": chain[0].issuer, "serial_number": chain[0].serial_number}},
+        "sid": {"issuer_and_serial_number": {"issuer": own.issuer, "serial_number": own.serial_number}},
         "digest_algorithm": {"algorithm": digest},
         "signed_attrs": attributes,
         "signature_algorithm": {"algorithm": f"{digest}_ecdsa"},
         "signature": (key or holder.key).sign(attributes.dump(), ec.ECDSA(getattr(hashes, digest.upper())())),
     }
-    signed = {
-        "version": "v3",
-        "digest_algorithms": [{"algorithm": digest}],
-        "encap_content_info": {"content_type": "tst_info", "content": core.ParsableOctetString(statement.dump())},
-        "certificates": chain if embed else None,
-        "signer_infos": [signer],
-    }
-    return cms.ContentInfo({"content_type": "signed_data", "content": signed}).dump()
+    content = {"content_type": "tst_info", "content": core.ParsableOctetString(statement.dump())}
+    certificates = sorted(each.certificate.public_bytes(DER) for each in (holder, *holder.intermediates))
+    return signed_data(
+        cms.CMSVersion("v3").dump(),
+        cms.DigestAlgorithms([{"algorithm": digest}]).dump(),
+        cms.EncapsulatedContentInfo(content).dump(),
+        *[constructed(CONTEXT_0, *certificates)] * embed,
+        constructed(SET, cms.SignerInfo(signer).dump()),
+    )
 
 
 def stamp_manifest(path, *makers):

@@ -3,7 +3,7 @@
 import tempfile
 from pathlib import Path
 
-from asn1crypto import cms, pem, tsp
+from asn1crypto import cms, parser, pem
 from cryptography import x509
 from cryptography.hazmat.primitives import hashes
 
@@ -11,6 +11,7 @@ from . import judges, trees
 from .pki import Holder, key_usage
 from .web_server import Reply, WebServer
 
+SEQUENCE, SET, CONTEXT_0, CONTEXT_1 = 0x30, 0x31, 0xA0, 0xA1
 _TST_INFO = "1.2.840.113549.1.9.16.1.4"
 _CONFIGURATION = """\
 [tsa]
@@ -54,7 +55,7 @@ def reply_to(query, authority, settings=""):
 def token_for(data, authority, *, digest="sha256", certificates=True, settings=""):
     """The bare token over `data`, made by openssl alone."""
     query = judges.call("openssl", "ts", "-query", f"-{digest}", *["-cert"] * certificates, input=data)
-    return tsp.TimeStampResp.load(reply_to(query, authority, settings))["time_stamp_token"].dump()
+    return children(reply_to(query, authority, settings))[1]
 
 
 def reissued(token, signer, **fields):
@@ -75,19 +76,47 @@ def signature_value(signature):
     return _load(signature)["content"]["signer_infos"][0]["signature"].native
 
 
+def children(der):
+    """Signatures are taken apart and put together by hand here.
+
+    asn1crypto's `dump` takes a length that ends in the byte 0x80 for an open one, and encodes that value again at
+    every level above it. Around a nested token that takes minutes, and the length of an ECDSA signature is random.
+    """
+    rest, found = parser.parse(der)[4], []
+    while rest:
+        size = parser.peek(rest)
+        found.append(rest[:size])
+        rest = rest[size:]
+    return found
+
+
+def constructed(tag, *children):
+    return parser.emit(tag >> 6, 1, tag & 0x1F, b"".join(children))
+
+
+def signed_data(*fields):
+    return constructed(SEQUENCE, cms.ContentType("signed_data").dump(), constructed(CONTEXT_0, constructed(SEQUENCE, *fields)))
+
+
+def _fields(signature):
+    der = pem.unarmor(signature)[2] if pem.detect(signature) else signature
+    return children(children(children(der)[1])[0])
+
+
 def tokens_in(signature):
-    attributes = _load(signature)["content"]["signer_infos"][0]["unsigned_attrs"]
-    return [token.dump() for attribute in attributes or () for token in attribute["values"]]
+    last = children(children(_fields(signature)[-1])[0])[-1]
+    attributes = children(last) if last[0] == CONTEXT_1 else []
+    return [token for attribute in attributes for token in children(children(attribute)[1])]
 
 
 def with_tokens(signature, *tokens):
     """The CMS signature as PEM, with these tokens in place of its own."""
-    parsed = _load(signature)
-    attribute = {"type": "signature_time_stamp_token", "values": [cms.ContentInfo.load(token) for token in tokens]}
-    signer = parsed["content"]["signer_infos"][0]
-    signer["unsigned_attrs"] = [attribute] if tokens else None
-    parsed["content"]["signer_infos"] = [signer]
-    return pem.armor("CMS", parsed.dump())
+    *fields, signers = _fields(signature)
+    signer = [field for field in children(children(signers)[0]) if field[0] != CONTEXT_1]
+    if tokens:
+        name = cms.CMSAttributeType("signature_time_stamp_token").dump()
+        signer.append(constructed(CONTEXT_1, constructed(SEQUENCE, name, constructed(SET, *sorted(tokens)))))
+    return pem.armor("CMS", signed_data(*fields, constructed(SET, constructed(SEQUENCE, *signer))))
 
 
 def openssl_verify_stamp(signature, root):
