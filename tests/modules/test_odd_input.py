@@ -37,7 +37,7 @@ def test_an_octet_string_in_pieces():
     too_deep = b"\x04\x01a"
     for _level in range(20):
         too_deep = ber.encode(0x24, too_deep)
-    for contents in (b"\x04\x01a" * 2000, b"\x02\x01a", too_deep):
+    for contents in (b"\x04\x01a" * 2000, b"\x24\x80\0\0" * 200, b"\x02\x01a", too_deep):
         with pytest.raises(FormatError):
             ber.octets(in_pieces(contents))
 

@@ -28,6 +28,7 @@ CONTEXT_0 = 0xA0
 CONTEXT_1 = 0xA1
 NULL = b"\x05\x00"
 _OPEN_LENGTH, _LONG_TAG = 0x80, 0x1F
+_MOST_UNUSUAL = 128  # among one value's children; each costs a copy of all that follows it
 # Real encoders write pieces of a line or of about 1,000 bytes, and do not nest them.
 _FREE_PIECES, _BYTES_PER_PIECE, _DEEPEST_PIECE = 1000, 8, 2
 
@@ -75,11 +76,14 @@ def malformed() -> FormatError:
 def nodes(data: bytes, most: int) -> list[Node]:
     """Split BER into its values. Stops at one more than `most`, so that the caller sees the excess."""
     found: list[Node] = []
-    start, size = 0, len(data)
+    start, size, unusual = 0, len(data), 0
     while start < size and len(found) <= most:
         tag, inside = data[start], start + 2
         length = data[start + 1] if inside <= size else _OPEN_LENGTH
         if length == _OPEN_LENGTH or tag & _LONG_TAG == _LONG_TAG:
+            unusual += 1
+            if unusual > _MOST_UNUSUAL:
+                raise malformed()
             found.append(_unusual_node(data[start:]))
             start += len(found[-1].encoded)
             continue
