@@ -52,6 +52,16 @@ def test_links_resolve():
     assert {f"docs/{path.name}" for path in CHECKOUT.glob("docs/*.md")} <= {link for _path, link in links}
 
 
+def test_links_to_sections_resolve():
+    def anchors(path):
+        headings = re.findall(r"(?m)^#+ (.*)", path.read_text())
+        return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+    for path in PAGES:
+        for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#([^)]+)\)", path.read_text()):
+            assert anchor in anchors(path.parent / target if target else path), path
+
+
 def test_role_variables_in_the_manual_exist():
     known = {name for role in (CHECKOUT / "roles").iterdir() for name in (*role_options(role), f"{role.name}_hosts")}
     known |= {"release_built", "release_signed", "release_verified", "release_publication", "preflight_results", "onboard_publications"}
