@@ -14,7 +14,6 @@ class Quirk(Enum):
     SYNTAX = auto()  # a line that means nothing, or two things
     DIALECT = auto()  # clear in meaning, but not as specified
     ORDER = auto()  # a part in the wrong place
-    BLOCK_ORDER = auto()  # Source, Algorithm, Hash, Signature, Certificate in another order
     SOURCE_CASE = auto()  # Source in another letter case, which SOL010 allows
     SET_FORM = auto()  # a non-MANO set that is clear in meaning, but not as specified
     CONFLICT = auto()  # one key with two values

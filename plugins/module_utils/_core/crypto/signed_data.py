@@ -49,7 +49,6 @@ class SignedData(NamedTuple):
     signers: list[SignerInfo]  # never empty
     certificates: list[Certificate]
     attached: bytes | None
-    is_pem: bool
 
     @property
     def algorithms(self) -> set[str]:
@@ -60,16 +59,15 @@ class SignedData(NamedTuple):
 
 
 def parse_signature(data: bytes, limits: Limits) -> SignedData:
-    is_pem = not pem.looks_like_der(data)
-    if is_pem:
+    if not pem.looks_like_der(data):
         found = [block for block in pem.blocks(data) if block.label in pem.CMS_LABELS]
         if len(found) != 1:
             raise FormatError("the file holds several CMS blocks" if found else "this is no CMS signature, in PEM or in DER")
         data = found[0].der()
-    return parse_signed_data(data, limits, ber.DATA, is_pem=is_pem)
+    return parse_signed_data(data, limits, ber.DATA)
 
 
-def parse_signed_data(der: bytes, limits: Limits, content_type: str, *, is_pem: bool = False) -> SignedData:
+def parse_signed_data(der: bytes, limits: Limits, content_type: str) -> SignedData:
     fields = ber.signed_data_fields(der)
     encapsulated = fields[2].children(ber.SEQUENCE)
     if not encapsulated or encapsulated[0].oid() != content_type:
@@ -87,7 +85,6 @@ def parse_signed_data(der: bytes, limits: Limits, content_type: str, *, is_pem: 
         [_signer(node, content_type) for node in signers],
         [from_der(node.encoded) for node in embedded if node.tag == ber.SEQUENCE],
         attached[0] if attached else None,
-        is_pem,
     )
 
 

@@ -16,7 +16,6 @@ from .keys import Identity
 from .signed_data import SignerInfo, parse_signature
 
 _VERSION_1 = b"\x02\x01\x01"
-_UTC_TIME, _GENERALIZED_TIME = 0x17, 0x18
 _BATCH = 1000  # bounds what is held for a package of very many files
 # In check mode, stands for the stamp that is due, so that the signature equals none that is stored. 2.999 is the arc for examples.
 _STAMP_DUE = "2.999"
@@ -28,7 +27,7 @@ def _attribute(oid: str, value: bytes) -> bytes:
 
 def _time(moment: datetime) -> bytes:
     text = moment.astimezone(timezone.utc).strftime("%Y%m%d%H%M%SZ").encode()
-    return ber.encode(_UTC_TIME, text[2:]) if b"1950" <= text[:4] < b"2050" else ber.encode(_GENERALIZED_TIME, text)
+    return ber.encode(ber.UTC_TIME, text[2:]) if b"1950" <= text[:4] < b"2050" else ber.encode(ber.GENERALIZED_TIME, text)
 
 
 class CmsSigner:

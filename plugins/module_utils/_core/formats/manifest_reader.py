@@ -13,7 +13,6 @@ from ..text import UTF8, count_line_ends, decode, detect_encoding, split_lines, 
 from .manifest import BLOCK_KEYS, NON_MANO_KEY, ArtifactSet, Entry, Manifest, Pair, SignatureBlock
 
 _ATTRIBUTES = {name.lower(): attribute for attribute, name in BLOCK_KEYS.items()}
-_RANKS = {attribute: rank for rank, attribute in enumerate(("algorithm", "hash", "signature", "certificate"), 1)}
 _SPELLINGS = {name.lower(): name for name in (*BLOCK_KEYS.values(), "Source", "metadata", NON_MANO_KEY)}
 SETS_NOT_LAST = "file entries follow the non-MANO artifact sets, which belong at the end"
 _SETS_HEADING = re.compile(r"non[-_ ]?mano[-_ ]?art[ie]facts?[-_ ]?sets?", re.IGNORECASE)
@@ -99,7 +98,6 @@ class _Parser:
         self._source_indent = 0  # of the last Source in a set
         self._entry: Entry | None = None
         self._entry_is_listed = False  # a Source in a section becomes an entry only when a digest follows it
-        self._rank = 0
         self._set: ArtifactSet | None = None
 
     @property
@@ -232,7 +230,6 @@ class _Parser:
             self._open_entry(value, listed=False)
         elif self._entry is not None and not self._entry.source:
             self._entry.source, self._entry.line = value, self._line
-            self._habit(Quirk.BLOCK_ORDER, "a block does not start with Source")
         else:
             if self._section is not _Section.BLOCKS:
                 self._enter(_Section.BLOCKS)
@@ -244,7 +241,7 @@ class _Parser:
 
     def _open_entry(self, source: str, *, listed: bool) -> Entry:
         self._close_entry()
-        self._entry, self._entry_is_listed, self._rank = Entry(source, line=self._line), listed, 0
+        self._entry, self._entry_is_listed = Entry(source, line=self._line), listed
         if listed:
             self._manifest.entries.append(self._entry)
         return self._entry
@@ -267,8 +264,4 @@ class _Parser:
             value = unquote(_COMMENT.split(value, maxsplit=1)[0].rstrip() if "#" in value else value)
         if attribute == "algorithm":
             value = sys.intern(value)  # one text for all entries
-        rank = _RANKS.get(attribute, self._rank)
-        if rank < self._rank:
-            self._habit(Quirk.BLOCK_ORDER, "a block is not in the order Algorithm, Hash, Signature, Certificate")
-        self._rank = rank
         setattr(entry, attribute, value)

@@ -1,4 +1,4 @@
-"""csar_facts: what a package says of itself. No artifact is read, and nothing is verified."""
+"""csar_facts: what a package says of itself. No image is read, and nothing is verified."""
 
 from __future__ import annotations
 

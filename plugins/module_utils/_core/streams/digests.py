@@ -31,6 +31,8 @@ def algorithm_of_hex(value: str) -> str | None:
 
 
 class Hash(Protocol):
+    """A hash that is being computed, as hashlib gives it."""
+
     def update(self, data: bytes, /) -> None: ...
 
     def digest(self) -> bytes: ...
