@@ -34,6 +34,12 @@ options:
     description: As for M(nfv.csar.csar_build).
     type: list
     elements: path
+  owner:
+    description: A user to look up.
+    type: str
+  group:
+    description: A group to look up.
+    type: str
 """
 
 EXAMPLES = r"""
@@ -51,6 +57,11 @@ size:
   description: Their size in bytes.
   returned: success
   type: int
+unknown:
+  description: Those of the options O(owner) and O(group) that the host does not know.
+  returned: success
+  type: list
+  elements: str
 """
 
 from ansible.module_utils.basic import AnsibleModule
@@ -64,6 +75,8 @@ ARGUMENT_SPEC = {
     "exclude": {"type": "list", "elements": "str"},
     "outputs": _PATHS,
     "output_folders": _PATHS,
+    "owner": {"type": "str"},
+    "group": {"type": "str"},
     "chdir": {"type": "path"},
 }
 

@@ -25,7 +25,8 @@ def require(step: Step) -> None:
     variables = step.variables
     if not (variables["trusted_roots"] or variables["trusted_roots_content"]):
         variables.errors.append("Set release_trusted_roots to the root certificate that your customers will trust.")
-    if not any(variables[name] for name in ("private_key", "private_key_content", "pkcs11", "vault_transit")):
+    defaults = step.runner.defaults_of("csar_sign")
+    if not any(variables[name] or defaults.get(name) for name in ("private_key", "private_key_content", "pkcs11", "vault_transit")):
         variables.errors.append("Set release_private_key, release_private_key_content, release_pkcs11 or release_vault_transit.")
 
 
@@ -61,8 +62,18 @@ def announce(step: Step) -> Result:
 
 def build(step: Step) -> Result:
     options = {**step.variables.options("build"), "dest": _dest(step), "nfvo": _nfvo(step), "output_folders": _output_folders(step)}
+    options = _without_strangers(step, options)
     signing = {**step.variables.options("sign"), "keep_unsigned": step.variables["keep_unsigned"]}
     return step.kept(step.run("csar_build", {**_with_sign_defaults(step, signing), **options}))
+
+
+def _without_strangers(step: Step, options: dict[str, Any]) -> dict[str, Any]:
+    """A `release_owner` or `release_group` that names nobody on the host is a variable of the user's own."""
+    names = {option: options[option] for option in ("owner", "group") if option in options}
+    unknown = step.run("role_measure", {"paths": [], **names}, is_long=False).get("unknown", ()) if names else ()
+    for option in unknown:
+        step.warn(f"release_{option} names no {option} on the host, so it is taken for a variable of your own.")
+    return {option: value for option, value in options.items() if option not in unknown}
 
 
 def _with_sign_defaults(step: Step, signing: dict[str, Any]) -> dict[str, Any]:

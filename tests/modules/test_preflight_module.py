@@ -35,6 +35,12 @@ def test_what_cannot_be_judged_is_rejected(pki, good):
     assert run("preflight", paths=["in"], fail_on="never", **pki.trust)["totals"]["rejected"] == 4
 
 
+def test_a_name_that_is_not_utf_8_does_not_pass_for_its_escaped_twin(pki, good):
+    os.rename(good, "in/r\\udcff.csar")
+    trees.write({os.fsdecode(b"in/r\xff.csar"): "garbage"}, ".")
+    assert fail("preflight", paths=["in"], **pki.trust)["totals"] == {"accepted": 1, "untrusted": 0, "rejected": 1}
+
+
 def test_a_folder_that_cannot_be_listed_is_rejected(pki, good):
     os.mkdir("in/locked", 0)
     as_user = [judges.need("setpriv"), "--bounding-set=-dac_override,-dac_read_search"] if os.geteuid() == 0 else []

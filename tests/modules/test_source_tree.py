@@ -19,6 +19,9 @@ PASSPHRASE = "release_private_key_passphrase"
         f"{PASSPHRASE}: hunter2\n",
         f"{PASSPHRASE}: 1234\n",
         f"{PASSPHRASE}: $ecret!\n",
+        f"{PASSPHRASE}: $ecret1\n",
+        f'{PASSPHRASE}: !unsafe "a{{{{b"\n',
+        '{\n\t"release_pkcs11": {\n\t\t"pin": "1234"\n\t}\n}',
         f"{PASSPHRASE}: >-\n  hunter2\n",
         f"mine: &it hunter2\n{PASSPHRASE}: *it\n",
         f"- hosts: all\n  vars: {{{PASSPHRASE}: 'a b'}}\n",
@@ -69,6 +72,13 @@ def test_a_variables_file_stops_a_build_even_if_dest_is_current():
         assert paths(result, "secret.variable") == ["release.yml"] and "hunter2" not in str(result)
     assert not os.path.exists("other.csar")
     assert "release.yml" not in zips.members(built(exclude=["release.yml"]))
+
+
+def test_a_password_in_clouds_yaml_stops_a_build():
+    cloud = "clouds:\n  lab:\n    auth: {username: a%s}\n"
+    built({"clouds.yaml": cloud % "", "Files/sample.yaml": cloud % ", password: hunter2"})
+    trees.write({"clouds.yaml": cloud % ", password: hunter2"})
+    assert paths(fail("build", src="src", dest="main.csar"), "secret.variable") == ["clouds.yaml"]
 
 
 def test_the_folders_of_the_output_are_left_out():

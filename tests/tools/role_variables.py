@@ -7,7 +7,6 @@ from pathlib import Path
 import yaml
 from ansible.plugins.doc_fragments.files import ModuleDocFragment as Files
 
-from plugins.module_utils._core.formats.secret_variables import SECRET_VARIABLES
 from tests.support.modules import CHECKOUT, load
 from tests.tools.module_docs import documented_options
 
@@ -71,7 +70,7 @@ def for_the_check(spec):
     return {**entry, "summary": spec["description"][0].partition(". ")[0].rstrip(".") + "."} if spec.get("required") else entry
 
 
-def for_ansible(name, spec):
+def for_ansible(spec):
     is_lenient = spec["type"] in ("str", "list") and not {"choices", "default"} & spec.keys()
     notes = ["Required."] * bool(spec.get("required")) + [KINDS.get(spec["type"])] * (not is_lenient)
     if "choices" in spec:
@@ -79,7 +78,7 @@ def for_ansible(name, spec):
     entry = {"description": [*spec["description"], *filter(None, [" ".join(filter(None, notes))])]}
     entry["type"] = spec["type"] if is_lenient else "raw"
     entry.update({"default": spec["default"]} if "default" in spec else {})
-    return {**entry, "no_log": True} if name in SECRET_VARIABLES else entry
+    return entry  # no `no_log`: with it, ansible-core 2.16 refuses a value from Ansible Vault
 
 
 class Dumper(yaml.SafeDumper):
@@ -102,7 +101,7 @@ def generated():
     for role, definition in ROLES.items():
         variables = variables_of(role)
         main = {key: definition[key] for key in ("short_description", "description")}
-        main.update(author="The nfv.csar maintainers", options={name: for_ansible(name, spec) for name, spec in variables.items()})
+        main.update(author="The nfv.csar maintainers", options={name: for_ansible(spec) for name, spec in variables.items()})
         yield f"roles/{role}/meta/argument_specs.yml", HEAD + WHY_RAW + dump({"argument_specs": {"main": main}})
         yield (
             f"roles/{role}/defaults/main.yml",

@@ -97,6 +97,7 @@ def test_one_hosts_rejection_is_not_booked_to_another(ansible, pki):
     Path("inventory.json").write_text(json.dumps({"all": {"hosts": hosts}}))
     play = ansible.fail(PREFLIGHT, "-i", "inventory.json", preflight_hosts="all", preflight_trusted_roots=pki.root.path)
     assert play.failed_hosts == {"two", "three"} and "On all hosts: 3 packages: 1 accepted, 2 rejected." in play.output
+    assert "--limit leaves no host" in ansible.fail(PREFLIGHT, "-i", "inventory.json", "--limit=two", preflight_hosts="one").output
 
 
 def test_faults_between_the_packages_of_two_hosts_and_changes_since_a_release(ansible, pki):

@@ -1,5 +1,6 @@
 """The release playbook."""
 
+import hashlib
 import json
 import os
 from pathlib import Path
@@ -64,6 +65,19 @@ def test_a_passphrase_that_occurs_in_a_path_or_a_checksum(ansible, pki, passphra
     play = ansible.run(RELEASE, **variables, release_private_key_passphrase=passphrase, release_publish_dest="published")
     assert judges.judge_signed(f"published/router.{'csar' if option == 1 else 'zip'}", pki.root.path)
     assert passphrase == "1" or "router.csar" not in play.output
+
+
+def test_a_passphrase_from_ansible_vault_and_variables_of_the_users_own(ansible, pki):
+    Path("key").write_bytes(key_bytes(pki.ec.key, passphrase="hunter2-4471"))
+    Path("password").write_text("vault-Password-9")
+    vault = ["--vault-password-file", "password"]
+    encrypted = ansible.command("ansible-vault", "encrypt_string", *vault, "hunter2-4471", "--name", "release_private_key_passphrase")
+    Path("secrets.yml").write_text(encrypted.stdout)
+    variables = {**release_variables(pki, pki.ec, trees.EXAMPLE), "release_private_key": "key", "release_publish_dest": "published"}
+    variables.update(release_group="stable-channel", release_publish_name="{{ release_verified.checksum | default('none') }}.csar")
+    output = ansible.run(RELEASE, "-vvv", *vault, "-e", "@secrets.yml", **variables).output
+    assert "hunter2" not in output and "release_group names no group" in output
+    assert os.path.exists(f"published/{hashlib.sha256(Path('dist/router.csar').read_bytes()).hexdigest()}.csar")
 
 
 def test_a_role_in_a_loop_with_async_file_modes_and_its_results(ansible, pki):

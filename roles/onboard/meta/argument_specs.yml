@@ -171,12 +171,10 @@ argument_specs:
         description:
           - A bearer token.
         type: str
-        no_log: true
       onboard_keystone_token:
         description:
           - An OpenStack token, sent as C(X-Auth-Token).
         type: str
-        no_log: true
       onboard_keystone:
         description:
           - A login at OpenStack's Keystone, by password, by application credential or from C(clouds.yaml).
@@ -197,7 +195,6 @@ argument_specs:
           - 'Key C(interface): Which endpoint is taken from the catalogue. The default is V(public).'
           - A mapping.
         type: raw
-        no_log: true
       onboard_osm_project:
         description:
           - The project to log in to with C(onboard_api=osm). The default is the one that OSM chooses for the user.
@@ -210,7 +207,6 @@ argument_specs:
         description:
           - That user's password.
         type: str
-        no_log: true
       onboard_oauth2:
         description:
           - OAuth2 client credentials. The token is renewed when it expires.
@@ -220,7 +216,6 @@ argument_specs:
           - 'Key C(scope): The scope to ask for.'
           - A mapping.
         type: raw
-        no_log: true
       onboard_ca_path:
         description:
           - The CA bundle for the server's certificate, in place of the system's.

@@ -194,12 +194,10 @@ argument_specs:
         description:
           - The key itself, for example from Ansible Vault. Give DER or PKCS#12 as base64.
         type: str
-        no_log: true
       release_private_key_passphrase:
         description:
           - The passphrase of an encrypted key.
         type: str
-        no_log: true
       release_certificate:
         description:
           - A file with the key's certificate, as PEM or DER. It may hold the intermediates too.
@@ -228,7 +226,6 @@ argument_specs:
           - 'Key C(pin): The user''s PIN. A key with C(CKA_ALWAYS_AUTHENTICATE) is given it again for each signature.'
           - A mapping.
         type: raw
-        no_log: true
       release_vault_transit:
         description:
           - An RSA or ECDSA key in the transit engine of HashiCorp Vault or OpenBao, in place of C(release_private_key).
@@ -242,7 +239,6 @@ argument_specs:
           - 'Key C(ca_path): A PEM file with the CAs of the server''s TLS certificate, in place of the system''s.'
           - A mapping.
         type: raw
-        no_log: true
       release_chain:
         description:
           - Files with the intermediate certificates.
@@ -434,12 +430,10 @@ argument_specs:
         description:
           - A bearer token.
         type: str
-        no_log: true
       release_publish_keystone_token:
         description:
           - An OpenStack token, sent as C(X-Auth-Token).
         type: str
-        no_log: true
       release_publish_keystone:
         description:
           - A login at OpenStack's Keystone, by password, by application credential or from C(clouds.yaml).
@@ -460,7 +454,6 @@ argument_specs:
           - 'Key C(interface): Which endpoint is taken from the catalogue. The default is V(public).'
           - A mapping.
         type: raw
-        no_log: true
       release_publish_osm_project:
         description:
           - The project to log in to with C(release_publish_api=osm). The default is the one that OSM chooses for the user.
@@ -473,7 +466,6 @@ argument_specs:
         description:
           - That user's password.
         type: str
-        no_log: true
       release_publish_oauth2:
         description:
           - OAuth2 client credentials. The token is renewed when it expires.
@@ -483,7 +475,6 @@ argument_specs:
           - 'Key C(scope): The scope to ask for.'
           - A mapping.
         type: raw
-        no_log: true
       release_publish_ca_path:
         description:
           - The CA bundle for the server's certificate, in place of the system's.

@@ -16,6 +16,8 @@
 - name: Keep the build's result
   ansible.builtin.set_fact:
     release_built: "{{ release_signed | combine(release_signed.unsigned | default({})) }}"
+    # A published name may be made from these. The verdict replaces them below.
+    release_verified: {skipped: true, path: "{{ release_signed.dest | default('') }}", checksum: "{{ release_signed.checksum | default('') }}"}
   tags: [build]
 
 - name: Run the gate, which publishes only a trusted package

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 from ..errors import ArchiveError, FormatError, UsageError
-from ..formats.secret_variables import clear_secrets
+from ..formats.secret_variables import clear_cloud_secrets, clear_secrets
 from ..package.descriptors import beside, is_remote, locate
 from ..package.evidence import check_artifact_signatures
 from ..package.opening import Delivery
@@ -50,7 +50,8 @@ class _SourceSurvey(Survey):
 
     def take(self, name: str, data: bytes) -> None:
         super().take(name, data)
-        self.secrets += [SECRET_VARIABLE(f"{name} gives {variable} a clear value", name) for variable in clear_secrets(data)]
+        for secret in (*clear_secrets(data), *clear_cloud_secrets(name, data)):
+            self.secrets.append(SECRET_VARIABLE(f"{name} gives {secret} a clear value", name))
 
 
 class _Attempt(NamedTuple):

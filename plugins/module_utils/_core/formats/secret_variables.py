@@ -24,6 +24,7 @@ SECRET_VARIABLES: dict[str, tuple[str, ...]] = {
     "release_vault_transit": ("token",),
     **{prefix + name: keys for prefix in ("release_publish_", "onboard_") for name, keys in _LOGINS.items()},
 }
+_CLOUD_FILES = {f"{base}.{suffix}" for base in ("clouds", "secure") for suffix in ("yaml", "yml", "json")}
 _NAMES = "|".join(SECRET_VARIABLES)
 _MENTION = re.compile(_NAMES.encode())
 # As an inventory, a shell script or a command line has it. A mapping then follows as JSON.
@@ -40,11 +41,22 @@ def clear_secrets(data: bytes) -> list[str]:
     import yaml
 
     text = decode(data).text
+    if text.lstrip().startswith(("{", "[")):  # JSON may be indented with tabs, which YAML refuses
+        text = text.replace("\t", " ")
     with suppress(yaml.YAMLError, RecursionError):
         documents = list(yaml.compose_all(text, yaml.SafeLoader))
         if not any(isinstance(document, yaml.ScalarNode) for document in documents):
             return sorted({name for document in documents for name in _in_yaml(document, set())})
     return sorted(set(_in_text(text)))
+
+
+def clear_cloud_secrets(name: str, data: bytes) -> list[str]:
+    """The same for the files in which `keystone.cloud` looks for a login, where they lie at the top of the tree."""
+    if name not in _CLOUD_FILES:
+        return []
+    keys = "|".join(_LOGINS["keystone"])
+    pairs = re.findall(rf"""(?m)^[^#\n]*?\b({keys})["']?[ \t]*:[ \t]*([^\s,]+)""", decode(data).text)
+    return sorted({key for key, value in pairs if _is_clear(key, unquote(value))})
 
 
 def _is_clear(key: str, value: str) -> bool:
@@ -82,4 +94,12 @@ def _gives_secret(name: str, node: Any) -> bool:
     if keys and node.id == "scalar":
         return any(_in_text(f"{name}={node.value}"))
     pairs = [(key.value, value) for key, value in node.value if key.value in keys] if node.id == "mapping" else [(name, node)]
-    return any(value.id == "scalar" and not value.tag.startswith("!vault") and _is_clear(key, value.value) for key, value in pairs)
+    return any(value.id == "scalar" and _is_clear_node(key, value) for key, value in pairs)
+
+
+def _is_clear_node(key: str, node: Any) -> bool:
+    """Ansible expands no `$name` in a variable's value, and no template in an unsafe one. Capitals may be envsubst's."""
+    if node.tag.startswith("!vault"):
+        return False
+    is_literal = node.tag == "!unsafe" or re.fullmatch(r"\$\w*[a-z]\w*|`[^`]*", node.value)
+    return _is_clear(key, "x" + node.value.replace("{", "") if is_literal and node.value else node.value)

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import grp
 import os
+import pwd
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..assembly.left_out import is_clutter, is_for_output
 from ..zip.globs import Globs
@@ -18,10 +20,12 @@ class MeasureRequest(NamedTuple):
     exclude: list[str] | None
     outputs: list[str] | None
     output_folders: list[str] | None
+    owner: str | None
+    group: str | None
     chdir: str | None
 
 
-def measure(request: MeasureRequest) -> dict[str, int]:
+def measure(request: MeasureRequest) -> dict[str, Any]:
     def real(paths: list[str] | None) -> list[str]:
         return [os.path.realpath(os.path.join(request.chdir or "", path)) for path in paths or ()]
 
@@ -39,4 +43,13 @@ def measure(request: MeasureRequest) -> dict[str, int]:
                         yield from sizes_in(os.path.join(path, base), f"{prefix}{base}/")
 
     sizes = [size for root in roots for size in sizes_in(root, "")]
-    return {"files": len(sizes), "size": sum(sizes)}
+    return {"files": len(sizes), "size": sum(sizes), "unknown": list(_unknown(request))}
+
+
+def _unknown(request: MeasureRequest) -> Iterator[str]:
+    for option, name, look_up in (("owner", request.owner, pwd.getpwnam), ("group", request.group, grp.getgrnam)):
+        try:
+            if name and not name.isdigit():
+                look_up(name)
+        except KeyError:
+            yield option

@@ -35,7 +35,8 @@ class PreflightRequest(NamedTuple):
 
 def preflight(request: PreflightRequest, checks: CheckOptions, trusted: TrustOptions) -> dict[str, Any]:
     verifier = Verifier(checks, trusted)
-    earlier = EarlierReleases(find_packages(request.previous or (), request.patterns), Limits.overriding(checks.limits))
+    previous = list(map(_sendable, find_packages(request.previous or (), request.patterns)))
+    earlier = EarlierReleases(previous, Limits.overriding(checks.limits))
     found = find_packages(request.paths, request.patterns)
     packages = [_judge(name, verifier, earlier if request.previous else None) for name in _share_of(found, request.share)]
     if request.share is None:  # a share alone says nothing of what the catalogue lacks
@@ -47,7 +48,8 @@ def preflight(request: PreflightRequest, checks: CheckOptions, trusted: TrustOpt
         package["failed"] = "msg" in package
     judged = judged_packages(packages, severity)
     summary = [*catalogue_lines(judged), *earlier.problems]
-    result: dict[str, Any] = {"changed": False, "packages": packages, "found": found, "totals": totals(judged), "summary": summary}
+    result: dict[str, Any] = {"changed": False, "packages": packages, "totals": totals(judged), "summary": summary}
+    result["found"] = list(map(_sendable, found))
     if request.fail_on != "never" and (result["totals"][REJECTED] or not found):
         raise Refused("\n".join(summary), result)
     return result
@@ -59,7 +61,7 @@ def find_packages(paths: Iterable[str], patterns: Sequence[str]) -> list[str]:
     for path in map(_as_meant, paths):
         for name in _in_folder(path, patterns) if os.path.isdir(path) else [path]:
             names.setdefault(os.path.abspath(name), name)
-    return sorted(map(_sendable, names.values()))
+    return sorted(names.values())
 
 
 def _as_meant(path: str) -> str:
@@ -80,7 +82,7 @@ def _in_folder(folder: str, patterns: Sequence[str]) -> Iterator[str]:
 
 
 def _sendable(name: str) -> str:
-    """Ansible cannot carry a name that is not UTF-8. Escaped, it names no file, so that one is rejected."""
+    """Ansible cannot carry a name that is not UTF-8."""
     try:
         name.encode()
     except UnicodeEncodeError:
@@ -97,7 +99,10 @@ def _share_of(found: list[str], share: dict[str, int] | None) -> list[str]:
 
 
 def _judge(name: str, verifier: Verifier, earlier: EarlierReleases | None) -> dict[str, Any]:
-    result: dict[str, Any] = {**NO_VERDICT, "changed": False, "path": os.path.abspath(name)}
+    shown = _sendable(name)
+    result: dict[str, Any] = {**NO_VERDICT, "changed": False, "path": os.path.abspath(shown)}
+    if shown != name:  # the escaped name may be that of another file
+        return {**result, "item": shown, "msg": f"{shown}: the name is not UTF-8. Rename the file."}
     try:
         with FileSource(name) as source:
             with closing(Sink()) as sink, Tap(source, sink) as tap:

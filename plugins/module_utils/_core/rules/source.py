@@ -8,7 +8,7 @@ SECRET_VARIABLE = Rule(
     "secret.variable",
     ERROR,
     NO_CLAUSE,
-    "When building: a file gives a secret variable of the roles a clear value.",
+    "When building: a file gives a secret variable of the roles, or a password in `clouds.yaml`, a clear value.",
     "Move the file out of the source tree, leave it out with exclude, or encrypt the value with Ansible Vault.",
 )
 UNUSED_EXCLUDE = Rule(
