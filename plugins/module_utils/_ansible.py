@@ -11,6 +11,7 @@ from ansible.module_utils.basic import AnsibleModule, _load_params, missing_requ
 from ._core.errors import CsarError, MissingLibrary, Refused, explain
 from ._core.grouping import Options, grouped
 from ._core.streams.atomic import WriteOptions
+from ._output import print_result
 from ._tuning import tune_for_one_task
 
 _MOST_WARNINGS = 10
@@ -72,12 +73,12 @@ class Task:
         except MissingLibrary as error:
             module.fail_json(msg=missing_required_lib(error.library, reason=error.reason), **failure)
         except Refused as error:
-            module.fail_json(msg=str(error), **self._with_file_details({**failure, **error.result}))
+            print_result(module.fail_json, self._with_file_details({**failure, **error.result, "msg": str(error)}))
         except (CsarError, OSError) as error:
             module.fail_json(msg=explain(error), **failure)
         else:
             self._warn(result)
-            module.exit_json(**self._with_file_details(result))
+            print_result(module.exit_json, self._with_file_details(result))
 
     def _with_file_details(self, result: dict[str, Any]) -> dict[str, Any]:
         """Ansible adds a file's size, mode and owner to a verdict, but only at the top of a result."""

@@ -69,7 +69,7 @@ def build(step: Step) -> Result:
 
 def _without_strangers(step: Step, options: dict[str, Any]) -> dict[str, Any]:
     """A `release_owner` or `release_group` that names nobody on the host is a variable of the user's own."""
-    names = {option: options[option] for option in ("owner", "group") if option in options}
+    names: dict[str, Any] = {option: options[option] for option in ("owner", "group") if option in options}
     unknown = step.run("role_measure", {"paths": [], **names}, is_long=False).get("unknown", ()) if names else ()
     for option in unknown:
         step.warn(f"release_{option} names no {option} on the host, so it is taken for a variable of your own.")

@@ -59,6 +59,14 @@ def test_a_warning_rejects_on_request(good):
     assert verdicts(fail("preflight", paths=["in"], require_signature=False, fail_on="warning")) == {"in/good.csar": False}
 
 
+@pytest.mark.parametrize("fail_on", ["error", "never"])
+def test_long_lists_arrive_whole(pki, good, monkeypatch, fail_on):
+    options = {"paths": ["in", "absent.csar"], "fail_on": fail_on, **pki.trust}
+    expected = modules.attempt("preflight", **options)
+    monkeypatch.setattr("plugins.module_utils._output._LONG", 2)
+    assert modules.attempt("preflight", **options) == expected
+
+
 def test_shares_cover_all(pki, good):
     for name in "ab":
         shutil.copy(good, f"in/{name}.csar")
