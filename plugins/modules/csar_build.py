@@ -276,6 +276,10 @@ findings:
   elements: dict
 """
 
+from ..module_utils._tuning import tune_before_loading
+
+tune_before_loading(__name__)
+
 from ..module_utils._ansible import Task
 from ..module_utils._core.assembly.request import BuildRequest
 from ..module_utils._core.operations.build import build

@@ -161,6 +161,10 @@ problems:
   elements: str
 """
 
+from ..module_utils._tuning import tune_before_loading
+
+tune_before_loading(__name__)
+
 from ..module_utils._ansible import Task
 from ..module_utils._core.operations.diff import DiffRequest, diff
 from ..module_utils._options import LIMITS, Spec

@@ -91,6 +91,10 @@ signatures:
   elements: dict
 """
 
+from ..module_utils._tuning import tune_before_loading
+
+tune_before_loading(__name__)
+
 from ..module_utils._ansible import Task
 from ..module_utils._core.operations.extract import ExtractRequest, extract
 from ..module_utils._core.operations.key_options import KeyOptions

@@ -137,6 +137,10 @@ ansible_facts:
           version_added: 1.1.0
 """
 
+from ..module_utils._tuning import tune_before_loading
+
+tune_before_loading(__name__)
+
 from ..module_utils._ansible import Task
 from ..module_utils._core.operations.describe import FactsRequest, describe
 from ..module_utils._options import LIMITS, Spec

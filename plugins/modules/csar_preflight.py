@@ -94,6 +94,10 @@ summary:
   elements: str
 """
 
+from ..module_utils._tuning import tune_before_loading
+
+tune_before_loading(__name__)
+
 from ..module_utils._ansible import Task
 from ..module_utils._core.operations.preflight import PreflightRequest, preflight
 from ..module_utils._core.operations.trust_options import TrustOptions

@@ -76,6 +76,10 @@ totals:
   type: dict
 """
 
+from ..module_utils._tuning import tune_before_loading
+
+tune_before_loading(__name__)
+
 from ..module_utils._ansible import Task
 from ..module_utils._core.operations.report import ReportRequest, report
 from ..module_utils._options import Spec

@@ -85,6 +85,10 @@ findings:
   elements: dict
 """
 
+from ..module_utils._tuning import tune_before_loading
+
+tune_before_loading(__name__)
+
 from ..module_utils._ansible import Task
 from ..module_utils._core.operations.key_options import KeyOptions, SignerOptions
 from ..module_utils._core.operations.sign import SignRequest, StyleOptions, sign

@@ -183,6 +183,10 @@ facts:
   type: dict
 """
 
+from ..module_utils._tuning import tune_before_loading
+
+tune_before_loading(__name__)
+
 from ..module_utils._ansible import Task
 from ..module_utils._core.operations.trust_options import TrustOptions
 from ..module_utils._core.operations.verify import NO_VERDICT, CheckOptions, VerifyRequest, verify

@@ -21,7 +21,8 @@ import sys
 sys.path[:] = filter(None, sys.path)
 sys.modules["nfv_csar"] = plugins = type(sys)("nfv_csar")
 plugins.__path__ = [{os.path.dirname(os.path.dirname(__file__))!r}]
-__import__("nfv_csar.modules." + sys.argv.pop(), fromlist=["main"]).main()
+import runpy
+runpy.run_module("nfv_csar.modules." + sys.argv.pop(), run_name="__main__")
 """
 _NOISE = ("invocation", "exception", "module_stdout", "module_stderr", "rc")
 _OF_ASYNC = ("ansible_job_id", "started", "finished", "results_file", "stdout", "stderr", "stdout_lines", "stderr_lines")
