@@ -103,7 +103,7 @@ class Build:
             current = previous and self._find_current(previous, order)
             if previous is not None and current is not None:
                 attempt, checksum = current
-                self._judge(attempt, order)
+                self._judge(attempt, order, previous.package)
                 result = keep_output(previous, checksum, options)
             else:
                 # Where only the signing differs, the date and the ciphertexts stay, as they would with csar_sign.
@@ -198,8 +198,8 @@ class Build:
         save_state(self._dest, tree, survey, self._request.digest)
         return attempt, result
 
-    def _judge(self, attempt: _Attempt, order: SigningOrder | None) -> None:
-        """Raises, and so discards the output, if the files or the signed package break a rule."""
+    def _judge(self, attempt: _Attempt, order: SigningOrder | None, written: Package | None = None) -> None:
+        """Raises, and so discards the output, if the files or the signed package break a rule. `written` saves parsing that again."""
         survey, signing = attempt.survey, attempt.signing
         of_artifacts = list(judge.check_artifacts(self._planned, survey, ERROR))
         self._findings = self._refuse_errors(
@@ -207,7 +207,7 @@ class Build:
         )
         if order is not None and signing is not None:
             problems = [*order.check_certificates(), *of_artifacts, *signing.check_earlier_signatures(survey)]
-            findings = self._refuse_signing_errors([*problems, *signing.check_output(signing.signed_package())])
+            findings = self._refuse_signing_errors([*problems, *signing.check_output(written or signing.signed_package())])
             said = {_gist(finding) for finding in self._findings}
             self._findings += [finding for finding in findings if _gist(finding) not in said]
 

@@ -9,9 +9,11 @@ from __future__ import annotations
 import hashlib
 import posixpath
 import re
+import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from copy import copy
+from itertools import chain
 
 from ..errors import ArchiveError, UsageError
 from ..formats import tosca_meta
@@ -27,7 +29,6 @@ from ..package.signatures import Signatures
 from ..package.survey import Survey
 from ..streams.digests import SHA256, SHA512, SPECIFIED, new_hash
 from ..zip.names import check_distinct, safe_name
-from .output import digest_of_bytes
 from .signatory import Signatory
 from .signer_files import files_of_signer, is_for_certificates, package_signer
 
@@ -114,7 +115,7 @@ class SigningPlan:
                         f"{path} is taken, so {name} cannot get its signature",
                         "Name third parties' signatures NAME.EXT.sig.cms, or set sign_artifacts: false.",
                     )
-                wanted[path] = name
+                wanted[sys.intern(path)] = name
         if self._signatory.nfvo != "tacker":  # it refuses a Signature line
             uris = (entry.source for entry in package.external if entry.source not in signed and _external_digest(entry))
             wanted.update((_external_signature_name(uri), uri) for uri in uris)
@@ -127,14 +128,9 @@ class SigningPlan:
         entries = self._entries(package)
         digests = self._digests_of_kept_files(package, survey)
         self._sign_artifacts(package, entries, digests)
-        digests.update((name, digest_of_bytes(data, self.algorithm)) for name, data in self.added.items() if name != manifest_path)
-        manifest = copy(package.manifest)
-        manifest.entries = list(_listing(entries, digests))
+        digests.update((name, new_hash(self.algorithm, data).digest()) for name, data in self.added.items() if name != manifest_path)
+        text = package.manifest.render(chain(_listing(entries, digests, self.algorithm), self._own_entry(package)))
         del entries, digests
-        has_old_key = package.meta is not None and package.meta.find(tosca_meta.DEPRECATED_TWINS[tosca_meta.MANIFEST])
-        if self._signatory.nfvo == "onap" and package.kind is ASD and not has_old_key:
-            manifest.entries.append(Entry(manifest_path))  # SDC would take the manifest for an unlisted file
-        text = manifest.render()
         block = self._previous.manifest.signature if self._previous is not None else None
         old = block.armored + b"\n" if block is not None else None
         signer = self._signatory.signers[self.algorithm]
@@ -142,6 +138,12 @@ class SigningPlan:
         # What is dropped or rewritten is not copied, so its digest is proved now.
         survey.read_all(package.contents.container, (self.removed | self.added.keys()) & package.contents.files.keys())
         self.contents = self._laid_over(package)
+
+    def _own_entry(self, package: Package) -> Iterator[Entry]:
+        """Without the old key or this entry, SDC takes an ASD's manifest for an unlisted file."""
+        has_old_key = package.meta is not None and package.meta.find(tosca_meta.DEPRECATED_TWINS[tosca_meta.MANIFEST])
+        if self._signatory.nfvo == "onap" and package.kind is ASD and not has_old_key:
+            yield Entry(package.manifest_path or "")
 
     def _entries(self, package: Package) -> dict[str, Entry]:
         """The manifest's entries by file or URI. Those that may change are copies."""
@@ -155,29 +157,28 @@ class SigningPlan:
                 entry.signature = entry.certificate = None
         return entries
 
-    def _digests_of_kept_files(self, package: Package, survey: Survey) -> dict[str, Digest]:
+    def _digests_of_kept_files(self, package: Package, survey: Survey) -> dict[str, bytes]:
         algorithm = self.algorithm
         declared = {name: digest for entry, name in package.listed if name and (digest := listed_digest(entry, algorithm))}
         kept = package.contents.files.keys() - self.removed - {package.manifest_path}
         survey.read_all(package.contents.container, kept - declared.keys())
         for error in survey.damaged.values():
             raise error
-        return {name: Digest(algorithm, (declared.get(name) or survey.digests(algorithm)[name]).hex()) for name in kept}
+        return {name: declared.get(name) or survey.digests(algorithm)[name] for name in kept}
 
-    def _sign_artifacts(self, package: Package, entries: dict[str, Entry], digests: dict[str, Digest]) -> None:
-        covered: dict[str, Digest] = {}
+    def _sign_artifacts(self, package: Package, entries: dict[str, Entry], digests: dict[str, bytes]) -> None:
+        covered: dict[str, dict[str, bytes]] = {algorithm: {} for algorithm in SPECIFIED}
         for path, source in self._wanted.items():
             if source in self.added:
-                covered[path] = digest_of_bytes(self.added[source], self.algorithm)
+                covered[self.algorithm][path] = new_hash(self.algorithm, self.added[source]).digest()
             elif source in digests:
-                covered[path] = digests[source]
+                covered[self.algorithm][path] = digests[source]
             elif (digest := _external_digest(entries[source])) is not None:
-                covered[path], entries[source].signature = digest, path
+                covered[digest.algorithm][path], entries[source].signature = bytes.fromhex(digest.hex), path
                 entries[source].certificate = package.certificate_place if self._signatory.certificate_file is not None else None
         for algorithm, signer in self._signatory.signers.items():
-            paths = [path for path, digest in covered.items() if digest.algorithm == algorithm]
-            requests = ((bytes.fromhex(covered[path].hex), self._previous_signature(path)) for path in paths)
-            self.added.update(zip(paths, signer.sign_artifacts(requests)))
+            requests = ((digest, self._previous_signature(path)) for path, digest in covered[algorithm].items())
+            self.added.update(zip(covered[algorithm], signer.sign_artifacts(requests)))
 
     def _previous_signature(self, path: str) -> bytes | None:
         if self._previous is not None and path in self._previous.contents.files:
@@ -186,12 +187,12 @@ class SigningPlan:
         return None
 
 
-def _listing(entries: dict[str, Entry], digests: dict[str, Digest]) -> Iterator[Entry]:
+def _listing(entries: dict[str, Entry], digests: dict[str, bytes], algorithm: str) -> Iterator[Entry]:
     for name in sorted(digests):
         cause = why_unwritable(name)
         if cause is not None:
             raise UsageError(f"a manifest cannot hold this name: it {cause}", "Rename it, and build again.", path=name)
-        yield (entries.get(name) or Entry(name)).with_digest(digests[name], name)
+        yield (entries.get(name) or Entry(name)).with_digest(Digest(algorithm, digests[name].hex()), name)
     yield from (entry for source, entry in entries.items() if is_uri(source))
 
 

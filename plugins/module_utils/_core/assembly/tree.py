@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -58,7 +59,7 @@ class SourceTree:
     def add(self, name: str, file: SourceFile) -> None:
         if name in self.files:
             raise UsageError(f"both {self.files[name].path} and {file.path} would be {name}", "Leave one out with exclude.")
-        self.files[name] = file
+        self.files[sys.intern(name)] = file  # shared with the manifest
         self.directories |= folders_of([name])
 
     def remove(self, name: str | None) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import NamedTuple
 
 from ..errors import FormatError
@@ -88,12 +89,18 @@ def parse_signed_data(der: bytes, limits: Limits, content_type: str) -> SignedDa
     )
 
 
+@lru_cache(maxsize=16)
+def _shared(identifier: bytes) -> bytes:
+    """One object for the many signatures of one signer."""
+    return identifier
+
+
 def _signer(node: ber.Node, content_type: str) -> SignerInfo:
     fields = node.children(ber.SEQUENCE)
     attributes = fields.pop(3) if len(fields) > 3 and fields[3].tag == ber.CONTEXT_0 else None
     if not 5 <= len(fields) <= 6:
         raise ber.malformed()
-    identifier = ber.encode(fields[1].tag, fields[1].contents)
+    identifier = _shared(ber.encode(fields[1].tag, fields[1].contents))
     algorithm, scheme = read_digest_algorithm(fields[2]), read_scheme(fields[3])
     if scheme.digest not in (None, algorithm):
         raise FormatError("the signer names two different digest algorithms")

@@ -241,7 +241,7 @@ class _Parser:
 
     def _open_entry(self, source: str, *, listed: bool) -> Entry:
         self._close_entry()
-        self._entry, self._entry_is_listed = Entry(source, line=self._line), listed
+        self._entry, self._entry_is_listed = Entry(sys.intern(source), line=self._line), listed
         if listed:
             self._manifest.entries.append(self._entry)
         return self._entry

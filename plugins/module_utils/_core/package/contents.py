@@ -53,13 +53,13 @@ class Overlay:
 
     def __init__(self, base: Container, added: Mapping[str, bytes], removed: Collection[str] = ()) -> None:
         self._base = base
-        self._added = added
+        self.added = added
         self.files: dict[str, HasSize] = {name: file for name, file in base.files.items() if name not in removed}
         self.files.update((name, _Generated(len(data))) for name, data in added.items())
         self.directories = base.directories | folders_of(added)
 
     def chunks(self, name: str) -> Iterator[bytes]:
-        return iter((self._added[name],)) if name in self._added else self._base.chunks(name)
+        return iter((self.added[name],)) if name in self.added else self._base.chunks(name)
 
 
 class Contents:
@@ -103,6 +103,8 @@ class Contents:
 
     def read(self, name: str, limit: str) -> bytes:
         self.limits.check(limit, self.files[name].size, name)
+        if isinstance(self.container, Overlay) and name in self.container.added:
+            return self.container.added[name]
         whole = io.BytesIO()  # joining would hold a large manifest twice
         whole.writelines(self.container.chunks(name))
         return whole.getvalue()

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import stat
 import struct
+import sys
 import zlib
 from collections.abc import Iterator
 from contextlib import suppress
@@ -220,7 +221,7 @@ def _unicode_path(raw_name: bytes, fields: dict[int, bytes]) -> str | None:
 def _decode_name(raw_name: bytes, flags: int, fields: dict[int, bytes], remarks: Remarks) -> str:
     second = _unicode_path(raw_name, fields) if fields else None
     if raw_name.isascii():
-        return raw_name.decode("ascii")
+        return sys.intern(raw_name.decode("ascii"))  # shared with the manifest
     name = None
     with suppress(UnicodeDecodeError):
         name = raw_name.decode("utf-8")
