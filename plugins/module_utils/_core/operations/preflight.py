@@ -116,4 +116,6 @@ def _judge(name: str, verifier: Verifier, earlier: EarlierReleases | None) -> di
         raise
     except (CsarError, OSError) as error:
         result["msg"] = explain(error)
+    except Exception as error:  # noqa: BLE001  (a fault of ours, or MemoryError, rejects this package and no other)
+        result["msg"] = printable(f"{name}: the package could not be judged ({type(error).__name__}: {error})")
     return {**result, "item": name}

@@ -24,6 +24,7 @@ if TYPE_CHECKING:  # cryptography is slow to load, and an unsigned package does 
     from ..crypto.signed_data import SignedData, SignerInfo
 
 PACKAGE, MANIFEST, ARTIFACT = "package", "manifest", "artifact"
+_MOST_NAMESAKES = 4  # certificates tried for one signer: a stranger can give dozens one identifier, each with a slow key
 
 # Algorithm -> the content's digest, or None if the content could not be read.
 DigestOf = Callable[[str], Optional[bytes]]
@@ -150,7 +151,7 @@ class Signatures:
         at_hand = self._certificates_for(signature, parsed)
         signers = []
         for info in parsed.signers:
-            named = [Signer(each, info, origin) for each, origin in at_hand if info.names(each)]
+            named = [Signer(each, info, origin) for each, origin in at_hand if info.names(each)][:_MOST_NAMESAKES]
             digest = digest_of(info.algorithm)
             if parsed.attached is not None and digest != new_hash(info.algorithm, parsed.attached).digest():
                 digest = None
