@@ -7,6 +7,7 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
+from ansible import context
 from ansible.errors import AnsibleConnectionFailure
 
 from ..module_utils._core.reports.model import REJECTED
@@ -31,6 +32,8 @@ def refuse(step: Step) -> Result:
 
 def check(step: Step) -> Result:
     result = {"changed": False, "run": os.urandom(4).hex(), "hosts": list(step.task_vars["ansible_play_batch"])}
+    # A long list of files is slow to set as a fact. Nothing can read it if our playbook is all that runs.
+    result["runs_alone"] = list(context.CLIARGS.get("args", ())) == [f"nfv.csar.{step.role}"]
     if step.variables["spread"]:  # only hosts that answer get a share
         with suppress(AnsibleConnectionFailure):
             result["answers"] = not step.run("role_measure", {"paths": []}, is_long=False).get("failed")

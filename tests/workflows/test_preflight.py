@@ -13,7 +13,7 @@ import pytest
 from tests.support import judges, trees, zips
 from tests.support.modules import run
 from tests.support.packages import signed
-from tests.support.playbooks import release_variables
+from tests.support.playbooks import release_variables, saved, saving
 from tests.support.web_server import free_port, wait_for_port
 
 PREFLIGHT, ONBOARD = "nfv.csar.preflight", "nfv.csar.onboard"
@@ -110,6 +110,12 @@ def test_faults_between_the_packages_of_two_hosts_and_changes_since_a_release(an
     for package in report().values():
         assert [finding["rule"][:19] for finding in package["findings"]] == ["catalogue.duplicate"]
         assert package["changes"]["files"]["changed"] == ["Definitions/main.yaml"]
+
+
+def test_a_later_play_reads_the_results_of_the_playbook(ansible, pki):
+    variables = {"preflight_packages": delivered(pki, "a.csar"), "preflight_trusted_roots": pki.root.path}
+    ansible.run(PREFLIGHT, ansible.playbook([saving("preflight_results")]), **variables)
+    assert [result["trusted"] for result in saved()["preflight_results"]] == [True]
 
 
 def test_a_file_name_cannot_command_the_terminal(ansible):

@@ -13,6 +13,7 @@
 - name: Keep this host's verdicts # noqa: var-naming[no-role-prefix]
   ansible.builtin.set_fact:
     preflight_results: "{{ __onboard_judged.packages | default([]) }}"
+  when: not __onboard_checked.runs_alone | default(false)
   tags: [verify, publish]
 
 - name: Write the reports

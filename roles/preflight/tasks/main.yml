@@ -13,6 +13,7 @@
 - name: Keep this host's verdicts
   ansible.builtin.set_fact:
     preflight_results: "{{ __preflight_judged.packages | default([]) }}"
+  when: not __preflight_checked.runs_alone | default(false)
   tags: [verify]
 
 - name: Write the reports
