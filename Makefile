@@ -6,7 +6,8 @@ TACKER_VENV ?= .venv-tacker
 BIN := $(abspath $(VENV))/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 # The tests marked large need 9 GB of disk. PYTEST_ARGS= runs them too.
-PYTEST_ARGS ?= -m "not large"
+PYTEST_ARGS ?= -m "not large and not slow"
+PYTEST = CSAR_TACKER_PYTHON=$(abspath $(TACKER_VENV))/bin/python $(BIN)/python -m pytest -n auto --dist loadgroup $(PYTEST_ARGS)
 DEMO := build/demo
 PLAY := $(BIN)/ansible-playbook -e @docs/examples/demo.yml
 
@@ -55,11 +56,12 @@ demo: $(VENV)/.runtime $(DEMO)/keys/root.pem
 	@printf 'The packages are in $(DEMO)/published. Open $(DEMO)/reports/preflight.html in a browser.\n'
 
 test: $(VENV)/.test $(TACKER_VENV)/.installed
-	CSAR_TACKER_PYTHON=$(abspath $(TACKER_VENV))/bin/python $(BIN)/python -m pytest -n auto --dist loadgroup $(PYTEST_ARGS)
+	$(PYTEST)
 
-# The same tests, with Keystone, Helm and OpenBao to judge them.
+# Also the slow tests, and those that Keystone, Helm and OpenBao judge.
+test-all: PYTEST_ARGS = -m "not large"
 test-all: $(VENV)/.judges $(TACKER_VENV)/.keystone
-	$(MAKE) test
+	$(PYTEST)
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .

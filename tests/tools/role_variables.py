@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 import yaml
-from ansible.plugins.doc_fragments.files import ModuleDocFragment as Files
+from ansible.module_utils.basic import FILE_COMMON_ARGUMENTS
 
 from tests.support.modules import CHECKOUT, load
 from tests.tools.module_docs import documented_options
@@ -16,7 +16,7 @@ WHY_RAW = "# The role checks types and choices itself. Ansible would refuse a bl
 # Ansible's own texts change with its version.
 FILE_OPTIONS = {
     name: {"type": "raw" if name == "mode" else "str", "description": f"The C({name}) of the file, as for M(ansible.builtin.file)."}
-    for name in yaml.safe_load(Files.DOCUMENTATION)["options"]
+    for name in sorted(FILE_COMMON_ARGUMENTS)
     if name != "unsafe_writes"
 }
 DESTINATION = ("dest", "api", "name", "keystone")

@@ -32,6 +32,7 @@ def test_ignore_errors_and_rescue(ansible, nfvo, bad):
     assert nfvo.requests == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("steering", ["start at the gate", "--skip-tags=verify", "--skip-tags=always", "--tags=publish"])
 def test_skipped_tasks(ansible, nfvo, bad, steering):
     name, variables = bad
@@ -40,6 +41,7 @@ def test_skipped_tasks(ansible, nfvo, bad, steering):
     assert nfvo.requests == []
 
 
+@pytest.mark.slow
 def test_a_second_run_does_not_ride_on_the_first(ansible, pki, nfvo, bad):
     name, variables = bad
     good = {"onboard_packages": signed(pki.ec), **release_variables(pki, pki.ec, "src"), "release_dest": "main.csar"}
@@ -89,6 +91,7 @@ def test_wrong_variables_stop_all_work_though_errors_are_ignored(ansible, pki, f
     assert os.listdir() == ["play.yml"] and len(play.output) < 4000
 
 
+@pytest.mark.slow
 def test_preflight_fails_though_its_last_task_is_skipped(ansible, pki):
     variables = {"preflight_packages": zips.edit(signed(pki.ec), {"added": ""}), "preflight_trusted_roots": pki.root.path}
     for tag in ("always", "verify"):

@@ -74,6 +74,7 @@ def test_forty_packages_fit_a_few_screens(ansible, pki):
     assert "add it to preflight_trusted_roots" in Path("reports/preflight.html").read_text()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("fault", "said"),
     [
@@ -112,6 +113,7 @@ def test_faults_between_the_packages_of_two_hosts_and_changes_since_a_release(an
         assert package["changes"]["files"]["changed"] == ["Definitions/main.yaml"]
 
 
+@pytest.mark.slow
 def test_a_later_play_reads_the_results_of_the_playbook(ansible, pki):
     variables = {"preflight_packages": delivered(pki, "a.csar"), "preflight_trusted_roots": pki.root.path}
     ansible.run(PREFLIGHT, ansible.playbook([saving("preflight_results")]), **variables)
@@ -201,12 +203,14 @@ def test_a_catalogue_is_spread_over_hosts(ansible, pki, inventory):
     assert report().keys() == {("", "three"), ("a.csar", "one"), ("b.csar", "two"), ("c.csar", "one")}
 
 
+@pytest.mark.slow
 def test_no_host_is_reached(ansible, pki, inventory):
     trees.write({"preflight.json": '{"verdict": "accepted"}'}, "reports")
     play = ansible.fail(PREFLIGHT, *inventory, preflight_packages="incoming", preflight_hosts="down")
     assert "UNREACHABLE" in play.output and report()["", "three"]["verdict"] == "rejected"
 
 
+@pytest.mark.slow
 def test_a_release_on_another_host(ansible, pki, inventory):
     variables = {**release_variables(pki, pki.ec, trees.EXAMPLE), "release_base_dir": os.getcwd(), "release_publish_dest": "published"}
     assert ansible.run("nfv.csar.release", *inventory, **variables, release_hosts="one").changed == 2

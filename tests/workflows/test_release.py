@@ -49,6 +49,7 @@ def test_a_failed_step_reads_as_a_list(ansible, pki):
     assert output.count("- error layout.change-log") == 1 and '"findings"' not in output
 
 
+@pytest.mark.slow
 def test_a_wrong_path_to_the_roots_is_no_rejection_and_check_mode_sees_it(ansible, pki):
     variables = {**release_variables(pki, pki.ec, trees.EXAMPLE), "release_publish_dest": "published"}
     for flags in (["--check"], []):
@@ -58,6 +59,7 @@ def test_a_wrong_path_to_the_roots_is_no_rejection_and_check_mode_sees_it(ansibl
     assert "does not match the certificate" in output
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("passphrase", "option"), [("router", 1), ("1", 2)])
 def test_a_passphrase_that_occurs_in_a_path_or_a_checksum(ansible, pki, passphrase, option):
     Path("key").write_bytes(key_bytes(pki.ec.key, passphrase=passphrase))
@@ -67,6 +69,7 @@ def test_a_passphrase_that_occurs_in_a_path_or_a_checksum(ansible, pki, passphra
     assert passphrase == "1" or "router.csar" not in play.output
 
 
+@pytest.mark.slow
 def test_a_passphrase_from_ansible_vault_and_variables_of_the_users_own(ansible, pki):
     Path("key").write_bytes(key_bytes(pki.ec.key, passphrase="hunter2-4471"))
     Path("password").write_text("vault-Password-9")
@@ -80,6 +83,7 @@ def test_a_passphrase_from_ansible_vault_and_variables_of_the_users_own(ansible,
     assert os.path.exists(f"published/{hashlib.sha256(Path('dist/router.csar').read_bytes()).hexdigest()}.csar")
 
 
+@pytest.mark.slow
 def test_a_role_in_a_loop_with_async_file_modes_and_its_results(ansible, pki):
     for name in "ab":
         trees.write(trees.tree(), name)
@@ -94,6 +98,7 @@ def test_a_role_in_a_loop_with_async_file_modes_and_its_results(ansible, pki):
     assert signed["checksum"] == verified["checksum"] == publication["checksum"] != built["checksum"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("interpreter", ["own", "other"])
 def test_a_module_that_dies_shows_the_cause(ansible, pki, interpreter):
     variables = release_variables(pki, pki.ec, trees.EXAMPLE)
@@ -106,6 +111,7 @@ def test_a_module_that_dies_shows_the_cause(ansible, pki, interpreter):
     assert "csar_build died with the status 127" in output and "libssl.so.3: no such library" in output
 
 
+@pytest.mark.slow
 def test_two_versions_of_a_real_vnf_in_one_folder(ansible, pki, practical_vnf):
     variables = {**release_variables(pki, pki.rsa, practical_vnf), "release_publish_dest": "published"}
     named = {**variables, "release_publish_name": "{name}-{version}.csar"}

@@ -37,6 +37,7 @@ def test_release_onboards_the_example(ansible, pki, tacker):
     assert tacker.call("GET", f"/{added}")[0].items() >= {"onboardingState": "ONBOARDED", "vnfProductName": "Router"}.items()
 
 
+@pytest.mark.slow
 def test_two_versions_of_a_real_vnf_are_released_and_one_is_onboarded(ansible, pki, tacker, practical_vnf):
     variables = release_variables(pki, pki.ec, practical_vnf)
     variables.update(release_nfvo="tacker", release_publish_dest="published", release_publish_name="{name}-{version}.csar")

@@ -13,6 +13,7 @@ from tests.support.modules import CHECKOUT
 from tests.support.playbooks import Ansible, release_variables, role, saved, saving
 
 RELEASED = "f444965"
+SLOWER = [(2, False), (1, True), (2, True)]
 RESULTS = ("release_built", "release_signed", "release_verified", "release_publication", "preflight_results", "onboard_publications")
 # Their behaviour is the same, as test_interface.py cannot see: the default now depends on another option, or on the tree.
 WIDENED = ("csar_build option spec_version ", "role release variable release_spec_version ", "role onboard variable onboard_api str")
@@ -41,7 +42,7 @@ def test_every_released_promise_is_pinned(released):
         assert promise.replace(" required", " default=null") in now or promise.startswith(WIDENED), promise
 
 
-@pytest.mark.parametrize(("option", "encrypted"), [(1, False), (2, False), (1, True), (2, True)])
+@pytest.mark.parametrize(("option", "encrypted"), [(1, False), *(pytest.param(*each, marks=pytest.mark.slow) for each in SLOWER)])
 def test_a_release_after_an_upgrade_changes_nothing(ansible, before, pki, option, encrypted):
     source = trees.write({**trees.tree(), "Files/disk.img": bytes(range(256)) * 9000, "Files/key.txt": "secret"})
     variables = {**release_variables(pki, pki.rsa, source), "release_option": option, "release_publish_dest": "published"}
@@ -58,6 +59,7 @@ def test_a_release_after_an_upgrade_changes_nothing(ansible, before, pki, option
     assert trees.read(".") == made
 
 
+@pytest.mark.slow
 def test_registered_results_keep_their_keys(ansible, before, pki, nfvo):
     variables = {**release_variables(pki, pki.ec, trees.EXAMPLE), "release_publish_dest": "published"}
     variables.update(onboard_packages=["published"], onboard_trusted_roots=[pki.root.path], onboard_dest=nfvo.url)

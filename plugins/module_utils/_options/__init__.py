@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from .._core.rules.consumers import NFVOS
+from .._core.rules.rule import NFVOS
 
 Spec = dict[str, dict[str, Any]]
 

@@ -240,6 +240,14 @@ argument_specs:
           - The default is V(true).
           - A boolean.
         type: raw
+      onboard_attributes:
+        description:
+          - The C(attributes) of the file, as for M(ansible.builtin.file).
+        type: str
+      onboard_group:
+        description:
+          - The C(group) of the file, as for M(ansible.builtin.file).
+        type: str
       onboard_mode:
         description:
           - The C(mode) of the file, as for M(ansible.builtin.file).
@@ -248,13 +256,9 @@ argument_specs:
         description:
           - The C(owner) of the file, as for M(ansible.builtin.file).
         type: str
-      onboard_group:
+      onboard_selevel:
         description:
-          - The C(group) of the file, as for M(ansible.builtin.file).
-        type: str
-      onboard_seuser:
-        description:
-          - The C(seuser) of the file, as for M(ansible.builtin.file).
+          - The C(selevel) of the file, as for M(ansible.builtin.file).
         type: str
       onboard_serole:
         description:
@@ -264,13 +268,9 @@ argument_specs:
         description:
           - The C(setype) of the file, as for M(ansible.builtin.file).
         type: str
-      onboard_selevel:
+      onboard_seuser:
         description:
-          - The C(selevel) of the file, as for M(ansible.builtin.file).
-        type: str
-      onboard_attributes:
-        description:
-          - The C(attributes) of the file, as for M(ansible.builtin.file).
+          - The C(seuser) of the file, as for M(ansible.builtin.file).
         type: str
       onboard_base_dir:
         description:

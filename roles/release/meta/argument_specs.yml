@@ -154,6 +154,14 @@ argument_specs:
           - Ids of rules to waive, from C(docs/rules.md). Their findings stay in the result as V(waived).
           - A wrong digest, a wrong signature and an unreadable archive cannot be waived.
         type: list
+      release_attributes:
+        description:
+          - The C(attributes) of the file, as for M(ansible.builtin.file).
+        type: str
+      release_group:
+        description:
+          - The C(group) of the file, as for M(ansible.builtin.file).
+        type: str
       release_mode:
         description:
           - The C(mode) of the file, as for M(ansible.builtin.file).
@@ -162,13 +170,9 @@ argument_specs:
         description:
           - The C(owner) of the file, as for M(ansible.builtin.file).
         type: str
-      release_group:
+      release_selevel:
         description:
-          - The C(group) of the file, as for M(ansible.builtin.file).
-        type: str
-      release_seuser:
-        description:
-          - The C(seuser) of the file, as for M(ansible.builtin.file).
+          - The C(selevel) of the file, as for M(ansible.builtin.file).
         type: str
       release_serole:
         description:
@@ -178,13 +182,9 @@ argument_specs:
         description:
           - The C(setype) of the file, as for M(ansible.builtin.file).
         type: str
-      release_selevel:
+      release_seuser:
         description:
-          - The C(selevel) of the file, as for M(ansible.builtin.file).
-        type: str
-      release_attributes:
-        description:
-          - The C(attributes) of the file, as for M(ansible.builtin.file).
+          - The C(seuser) of the file, as for M(ansible.builtin.file).
         type: str
       release_private_key:
         description:
@@ -505,6 +505,14 @@ argument_specs:
           - C(docs/limits.md) lists them.
           - A mapping.
         type: raw
+      release_publish_attributes:
+        description:
+          - The C(attributes) of the file, as for M(ansible.builtin.file).
+        type: str
+      release_publish_group:
+        description:
+          - The C(group) of the file, as for M(ansible.builtin.file).
+        type: str
       release_publish_mode:
         description:
           - The C(mode) of the file, as for M(ansible.builtin.file).
@@ -513,13 +521,9 @@ argument_specs:
         description:
           - The C(owner) of the file, as for M(ansible.builtin.file).
         type: str
-      release_publish_group:
+      release_publish_selevel:
         description:
-          - The C(group) of the file, as for M(ansible.builtin.file).
-        type: str
-      release_publish_seuser:
-        description:
-          - The C(seuser) of the file, as for M(ansible.builtin.file).
+          - The C(selevel) of the file, as for M(ansible.builtin.file).
         type: str
       release_publish_serole:
         description:
@@ -529,13 +533,9 @@ argument_specs:
         description:
           - The C(setype) of the file, as for M(ansible.builtin.file).
         type: str
-      release_publish_selevel:
+      release_publish_seuser:
         description:
-          - The C(selevel) of the file, as for M(ansible.builtin.file).
-        type: str
-      release_publish_attributes:
-        description:
-          - The C(attributes) of the file, as for M(ansible.builtin.file).
+          - The C(seuser) of the file, as for M(ansible.builtin.file).
         type: str
       release_base_dir:
         description:

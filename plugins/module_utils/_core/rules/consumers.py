@@ -9,8 +9,6 @@ from ..package.package import Package
 from ..package.signatures import Signature
 from .rule import Problem
 
-NFVOS = ("generic", "tacker", "onap", "osm")
-
 
 class Consumer(Protocol):
     """The module of rules for one value of the `nfvo` option."""

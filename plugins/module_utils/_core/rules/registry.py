@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from . import catalogue, judge, trust  # noqa: F401  (loading a file declares its rules)
-from .consumers import NFVOS, consumers_of
-from .rule import DECLARED, Rule
+from .consumers import consumers_of
+from .rule import DECLARED, NFVOS, Rule
 
 
 def all_rules() -> list[Rule]:

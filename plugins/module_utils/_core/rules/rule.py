@@ -29,6 +29,7 @@ def clause(sol004: str | None, *, sol007: str | None = "", sol010: str | None = 
 
 
 NO_CLAUSE = clause(None)
+NFVOS = ("generic", "tacker", "onap", "osm")  # whose rules can be asked for
 DECLARED: dict[str, Rule] = {}  # those whose file has been loaded
 
 
