@@ -17,7 +17,7 @@ from .modules import Modules
 from .playbooks import Playbooks
 from .start_up import start_up
 
-TIMED = {Playbooks: ("large", "tiny", "hundred", "files"), Modules: ("image", "four", "compressible")}
+TIMED = {Playbooks: ("large", "tiny", "hundred", "files"), Modules: ("image", "four", "compressible", "containers", "tuning")}
 OTHERS = ("start-up", "limits", "memory-deflated", "memory-stored", "memory-files")
 
 

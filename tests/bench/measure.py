@@ -44,13 +44,15 @@ class Shell(Job):
 
 
 class Module(Job):
-    def __init__(self, name, /, *, remove=(), changed=None, failed=False, **arguments):
+    def __init__(self, name, /, *, remove=(), changed=None, failed=False, prelude="", **arguments):
         super().__init__(remove)
         self.name, self._arguments, self._changed, self._failed = name, arguments, changed, failed
-        self.peak_mib = 0
+        self._prelude, self.peak_mib = prelude, 0
 
     def run(self):
-        result = modules.finish(modules.start(self.name, prelude=_RECORD_PEAK, env={"PYTHONDONTWRITEBYTECODE": ""}, **self._arguments))
+        result = modules.finish(
+            modules.start(self.name, prelude=f"{_RECORD_PEAK}\n{self._prelude}", env={"PYTHONDONTWRITEBYTECODE": ""}, **self._arguments)
+        )
         assert result.get("failed", False) == self._failed and self._changed in (None, result.get("changed")), result.get("msg")
         self.peak_mib = max(self.peak_mib, int(Path("peak").read_text()) // 1024)
 

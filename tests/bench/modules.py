@@ -2,6 +2,9 @@
 
 import os
 
+from tests.support import images, trees
+from tests.support.charts import gzipped
+
 from . import inputs
 from .measure import Module, Shell, compared, interleave, table
 
@@ -51,3 +54,32 @@ class Modules:
             size = os.path.getsize("ours.csar") / os.path.getsize("plain.zip")
             work = f"`csar_build`, {inputs.label(self._size // 4)} compressible image, `{mode}` ({size:.2f}x the size)"
             compared(work, build.seconds, "`zip -r`", plain.seconds)
+
+    def containers(self):
+        """Each archive against the same bytes behind a block of zeros, which are not looked into."""
+        layer = b"".join(os.urandom(1 << 15) + bytes(1 << 15) for _block in range(2048))
+        docker = images.by_skopeo("docker-archive", layer, layer[1:])
+        for name, data in {"a Docker archive": docker, "a Docker archive in gzip": gzipped(docker)}.items():
+            jobs = []
+            for folder, content in (("checked", data), ("opaque", bytes(512) + data)):
+                source = trees.write({**trees.tree(), "image": content}, folder)
+                Module("build", src=source, dest=f"{folder}.csar", compression="store", sign=self._signer.signing)()
+                jobs.append(self._verify(f"{folder}.csar"))
+            interleave(self._rounds, *jobs)
+            compared(f"`csar_verify`, {name} of {inputs.label(2 * len(layer))}", jobs[0].seconds, "an opaque file", jobs[1].seconds)
+
+    def tuning(self):
+        """Each setting of _tuning.py, against a run that lacks it."""
+        only = "import gc, plugins.module_utils._ansible as task; task.tune_for_one_task = lambda: "
+        for work, source, kept in (
+            ("10,000 files, collecting garbage seldom", inputs.with_small_files("many", 10_000), "bytes(8 << 20)"),
+            (
+                f"{inputs.label(self._size)} image, keeping freed memory",
+                inputs.with_noise("image", self._size),
+                "gc.set_threshold(200_000)",
+            ),
+        ):
+            Module("build", src=source, dest="signed.csar", sign=self._signer.signing)()
+            jobs = [Module("verify", path="signed.csar", prelude=prelude, **self._pki.trust) for prelude in ("", only + kept)]
+            interleave(self._rounds, *jobs)
+            compared(f"`csar_verify`, {work}", jobs[0].seconds, "without", jobs[1].seconds)

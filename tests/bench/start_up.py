@@ -8,6 +8,14 @@ from tests.support.playbooks import Ansible
 from . import inputs
 from .measure import Shell, interleave, row, table
 
+_WITHOUT_OUR_IMPORTER = """
+import runpy, sys
+class Hooks(list):
+    def insert(self, *_arguments): pass
+sys.path_hooks = Hooks(sys.path_hooks)
+runpy.run_path({!r}, run_name="__main__")
+"""
+
 
 def start_up(pki):
     here = Path.cwd()
@@ -26,7 +34,10 @@ def start_up(pki):
     ansible.run(ansible.playbook([{module: arguments} for module, arguments in tasks.items()]))
     names = [module.rpartition(".")[2] for module in tasks]
     jobs = {name: Shell(f"{sys.executable} {next(here.glob(f'ansible/remote/*/AnsiballZ_{name}.py'))}") for name in names}
-    interleave(15, *jobs.values())
+    payload = next(here.glob("ansible/remote/*/AnsiballZ_csar_verify.py"))
+    Path("twice.py").write_text(_WITHOUT_OUR_IMPORTER.format(str(payload)))
+    jobs["csar_verify, compiling twice"] = Shell(f"{sys.executable} twice.py")
+    interleave(7, *jobs.values())
     ping = jobs.pop("ping").seconds
     table("Start-up", "Time", f"Above `ping`, {ping:.2f} s")
     for name, job in jobs.items():

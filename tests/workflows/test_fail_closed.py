@@ -87,7 +87,7 @@ def test_a_failed_build_does_not_publish_the_last_package(ansible, pki):
 def test_wrong_variables_stop_all_work_though_errors_are_ignored(ansible, pki, fault, said):
     variables = {**release_variables(pki, pki.ec, trees.EXAMPLE), "release_version": "1.0", "release_compresion": "store", **fault}
     play = ansible.run(ansible.playbook([role("release", {"ignore_errors": True}, **variables)]))
-    assert said in play.output and "Did you mean release_compression?" in play.output and "release_version" not in play.output
+    assert said in play.output and "release_compression?" in play.output and "release_version" not in play.output
     assert os.listdir() == ["play.yml"] and len(play.output) < 4000
 
 

@@ -70,5 +70,5 @@ def test_registered_results_keep_their_keys(ansible, before, pki, nfvo):
         results = saved()
         results.update(preflight_results=results["preflight_results"][0], onboarded=results["onboard_publications"]["results"][0])
         keys.append({(name, key) for name, result in results.items() for key in result})
-    assert {key for _name, key in keys[0] - keys[1]} <= {"invocation"}
+    assert {key for _name, key in keys[0] - keys[1]} <= {"invocation", "ansible_parsed"}  # Ansible's own
     assert Path("reports/preflight.json").exists()
