@@ -1,4 +1,4 @@
-"""The benchmark. It needs Linux, zip, unzip, openssl, CSAR_CORPUS, and room in build/ for four times --gib or twice --most-gib."""
+"""The benchmark. It needs Linux, zip, unzip, openssl, CSAR_CORPUS, and room in build/ for five times --gib or twice --most-gib."""
 
 import argparse
 import contextlib

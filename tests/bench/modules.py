@@ -69,17 +69,9 @@ class Modules:
             compared(f"`csar_verify`, {name} of {inputs.label(2 * len(layer))}", jobs[0].seconds, "an opaque file", jobs[1].seconds)
 
     def tuning(self):
-        """Each setting of _tuning.py, against a run that lacks it."""
-        only = "import gc, plugins.module_utils._ansible as task; task.tune_for_one_task = lambda: "
-        for work, source, kept in (
-            ("10,000 files, collecting garbage seldom", inputs.with_small_files("many", 10_000), "bytes(8 << 20)"),
-            (
-                f"{inputs.label(self._size)} image, keeping freed memory",
-                inputs.with_noise("image", self._size),
-                "gc.set_threshold(200_000)",
-            ),
-        ):
-            Module("build", src=source, dest="signed.csar", sign=self._signer.signing)()
-            jobs = [Module("verify", path="signed.csar", prelude=prelude, **self._pki.trust) for prelude in ("", only + kept)]
-            interleave(self._rounds, *jobs)
-            compared(f"`csar_verify`, {work}", jobs[0].seconds, "without", jobs[1].seconds)
+        """Against a run without `tune_for_one_task`."""
+        Module("build", src=inputs.with_small_files("many", 10_000), dest="signed.csar", sign=self._signer.signing)()
+        without = "import plugins.module_utils._ansible as task; task.tune_for_one_task = lambda: None"
+        jobs = [Module("verify", path="signed.csar", prelude=prelude, **self._pki.trust) for prelude in ("", without)]
+        interleave(self._rounds, *jobs)
+        compared("`csar_verify`, 10,000 files, collecting garbage seldom", jobs[0].seconds, "without", jobs[1].seconds)

@@ -43,11 +43,12 @@ class Playbooks:
         return Playbook(self._ansible, "nfv.csar.preflight", remove=["reports"], **variables)
 
     def large(self):
+        """Each job removes its own last output first. A virtual machine may be slow to give memory that it has not just freed."""
         source, size = inputs.with_noise("image", self._size), inputs.label(self._size)
         empty, digest = self._empty(), Shell("openssl dgst -sha256 image/disk0.img")
-        copy = Shell("dd if=image/disk0.img of=copy bs=1M conv=fsync status=none", ["dist", "published"])
-        alone = Module("build", src=source, dest="alone.csar", sign=self._signer.signing, remove=["copy"], changed=True)
-        release, again = self._release(source, remove=["alone.csar"], changed=2), self._release(source, changed=0)
+        copy = Shell("dd if=image/disk0.img of=copy bs=1M conv=fsync status=none", ["copy"])
+        alone = Module("build", src=source, dest="alone.csar", sign=self._signer.signing, remove=["alone.csar"], changed=True)
+        release, again = self._release(source, remove=["dist", "published"], changed=2), self._release(source, changed=0)
         preflight = self._preflight("published")
         interleave(self._rounds, empty, digest, copy, alone, release, again, preflight)
         floor = max(("the floor (`dd`)", copy.seconds), ("the floor (the hash)", digest.seconds), key=lambda each: each[1])
@@ -55,10 +56,10 @@ class Playbooks:
         compared("The same with nothing to change, less empty", again.seconds - empty.seconds, "the hash", digest.seconds, 4)
         compared("`preflight` of that package, less empty", preflight.seconds - empty.seconds, "the hash", digest.seconds, 2)
         compared(f"`csar_build` with `sign`, alone (peak {alone.peak_mib} MiB)", alone.seconds, *floor, 1.75)
-        made = ["dist", "published", "script-src", "script.mf", "script.csar", "script-out"]
+        made = ["copy", "alone.csar", "dist", "published", "script-src", "script.mf", "script.csar", "script-out"]
         script, check = Shell(vendor_script.release(source, self._signer), made), Shell(vendor_script.check(self._pki.root))
         publish = Shell(vendor_script.PUBLISH, ["script-out"])
-        interleave(min(self._rounds, 3), script, check, publish)
+        interleave(1, script, check, publish)
         compared("`release`, whole", release.seconds, "the script", script.seconds + check.seconds + publish.seconds)
         compared("`preflight`, whole", preflight.seconds, "the script", check.seconds)
 
