@@ -120,6 +120,14 @@ def test_any_damaged_byte_is_written_again(pki, option):
         assert run("build", **arguments, check=True)["changed"], offset
 
 
+def test_reserving_blocks_changes_no_byte(pki, monkeypatch):
+    arguments = {"src": trees.write({**trees.tree(), **LARGE}), "sign": pki.rsa.signing}
+    plain = run("build", **arguments, dest="plain/main.csar")["dest"]
+    monkeypatch.setattr("plugins.module_utils._core.streams.sinks._SYNC_EVERY", 1)
+    run("publish", src=run("build", **arguments, dest="main.csar")["dest"], dest="published")
+    assert Path("published/main.csar").read_bytes() == Path(plain).read_bytes()
+
+
 def test_the_unsigned_package_can_be_kept(pki):
     arguments = {"src": trees.write(trees.tree()), "dest": "main.csar", "sign": {**pki.ec.signing, "option": 2, "keep_unsigned": True}}
     results = [run("build", **arguments, check=check) for check in (True, False, False, True)]

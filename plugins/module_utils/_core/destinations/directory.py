@@ -53,6 +53,7 @@ class Directory:
         with nullcontext() if self._options.check_mode else replacing(path, self._options) as output:
             sink = Sink() if output is None or parcel.source.share_blocks_with(output) else FileSink(output)
             with closing(sink):
+                sink.expect(parcel.size)
                 parcel.read_into(sink, intact=True)
 
     def withdraw(self) -> Publication:

@@ -79,6 +79,7 @@ class ZipWriter:
         """Write the header of a member whose sizes and CRC are known. Its packed bytes go to `sink` next."""
         self._records.append(_central_record(member, self.sink.position))
         self.sink.write(_local_header(member))
+        self.sink.expect(member.packed_size)
 
     def add(self, member: zf.Member, packed: bytes = b"") -> None:
         self.start(member)
