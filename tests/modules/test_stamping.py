@@ -213,10 +213,11 @@ def test_the_result_shows_the_stamp_that_outlives_the_certificate(pki, task, tsa
 
 
 @pytest.mark.parametrize("option", [1, 2])
-def test_each_new_signature_costs_one_request(pki, task, tsa, option):
+def test_each_new_signature_costs_one_request(pki, task, tsa, option, monkeypatch):
     task(option=option)
     result = task(option=option, timestamp_url=tsa.url)
     assert result["changed"] and len(tsa.requests) == option
+    monkeypatch.setattr("plugins.module_utils._core.assembly.building.current_date", lambda: "2030-01-01T00:00:00+00:00")
     built({"Files/note.txt": "new"})
     task(option=option, timestamp_url=tsa.url)
     assert len(tsa.requests) == 2 * option

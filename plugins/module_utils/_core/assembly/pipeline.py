@@ -89,6 +89,7 @@ class Pipeline:
         del contents  # sealing replaces it, and a large one should not stay
         for rank, names in enumerate(order):
             if rank == _SIGNATURE:
+                sink.flush()  # a comparison that fails must do so before a key or an authority is asked
                 self.seal()
             for name in names:
                 data = None if plan is None else plan.added.get(name)

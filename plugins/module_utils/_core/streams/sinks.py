@@ -28,16 +28,16 @@ class Sink:
 
     def write(self, data: bytes) -> None:
         if len(data) >= CHUNK:
-            self._flush()  # joining would copy the whole chunk
+            self.flush()  # joining would copy the whole chunk
         self._pending.append(data)
         self.position += len(data)
         if self.position - self._flushed >= CHUNK:
-            self._flush()
+            self.flush()
 
     def expect(self, size: int) -> None:
         """So many bytes will follow."""
 
-    def _flush(self) -> None:
+    def flush(self) -> None:
         if self._pending:
             chunk, offset = b"".join(self._pending), self._flushed
             self._pending, self._flushed = [], self.position
@@ -48,7 +48,7 @@ class Sink:
 
     def finish(self) -> bytes:
         """Return the digest of all that was written."""
-        self._flush()
+        self.flush()
         self._hasher.drain()
         return self._hash.digest()
 
@@ -68,6 +68,7 @@ class ForwardingSink(Sink):
         super()._deliver(chunk, offset)
         self.crc = crc32(chunk, self.crc)
         self._outer.write(chunk)
+        self._outer.flush()
 
 
 class CrcSink(Sink):
@@ -80,7 +81,7 @@ class CrcSink(Sink):
 
     def skip(self, size: int, crc: int) -> None:
         """Account for data whose CRC is known, without reading it."""
-        self._flush()
+        self.flush()
         self.crc = combine(self.crc, crc, size)
         self._flushed = self.position = self.position + size
 
@@ -151,15 +152,15 @@ class FileSink(Sink):
     @contextmanager
     def provisional(self) -> Iterator[None]:
         """What is written inside may be patched, so it is hashed afterwards by reading it back."""
-        self._flush()
+        self.flush()
         start, self._final = self.position, False
         yield
-        self._flush()
+        self.flush()
         self._final = True
         self._hasher.submit(self._hash_written, start, self.position)
 
     def patch(self, offset: int, data: bytes) -> None:
-        self._flush()
+        self.flush()
         write_fully(self._descriptor, data, offset)
 
     def _hash_written(self, start: int, end: int) -> None:
