@@ -143,8 +143,8 @@ def test_a_dest_that_ends_in_zip_is_the_wrapper(pki):
 
 
 def test_the_key_is_read_first_and_its_passphrase_is_secret(pki):
-    result = fail("build", src="absent", dest="main.csar", sign={"private_key": "absent.key", "private_key_passphrase": "absent.k"})
-    assert result["msg"].startswith("********ey: No such file")
+    result = fail("build", src="absent", dest="main.csar", sign={"private_key": "absent.key", "private_key_passphrase": "hunter2"})
+    assert result["msg"].startswith("absent.key: No such file") and "hunter2" not in str(result)
     assert "private_key" in fail("build", src="src", dest="main.csar", sign={})["msg"]
 
 
