@@ -41,8 +41,7 @@ def check(step: Step) -> Result:
 
 
 def policy(step: Step) -> dict[str, Any]:
-    defaults, own = step.runner.defaults_of("csar_verify"), step.variables.names_of("policy")
-    inherited = {name: value for name, value in defaults.items() if name in own}
+    inherited = step.inherited("csar_verify", "policy")
     nfvo = step.variables["nfvo"] or inherited.get("nfvo") or consumer(step.variables.options("publish"))
     return {**inherited, **step.variables.options("policy"), "nfvo": nfvo, "fail_on": step.variables["fail_on"]}
 

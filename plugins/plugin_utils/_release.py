@@ -25,7 +25,7 @@ def require(step: Step) -> None:
     variables = step.variables
     if not (variables["trusted_roots"] or variables["trusted_roots_content"]):
         variables.errors.append("Set release_trusted_roots to the root certificate that your customers will trust.")
-    defaults = step.runner.defaults_of("csar_sign")
+    defaults = step.inherited("csar_sign", "sign")
     if not any(variables[name] or defaults.get(name) for name in ("private_key", "private_key_content", "pkcs11", "vault_transit")):
         variables.errors.append("Set release_private_key, release_private_key_content, release_pkcs11 or release_vault_transit.")
 
@@ -64,7 +64,7 @@ def build(step: Step) -> Result:
     options = {**step.variables.options("build"), "dest": _dest(step), "nfvo": _nfvo(step), "output_folders": _output_folders(step)}
     options = _without_strangers(step, options)
     signing = {**step.variables.options("sign"), "keep_unsigned": step.variables["keep_unsigned"]}
-    return step.kept(step.run("csar_build", {**_with_sign_defaults(step, signing), **options}))
+    return step.kept(step.run("csar_build", {"sign": {**step.inherited("csar_sign", "sign"), **signing}, **options}))
 
 
 def _without_strangers(step: Step, options: dict[str, Any]) -> dict[str, Any]:
@@ -74,12 +74,6 @@ def _without_strangers(step: Step, options: dict[str, Any]) -> dict[str, Any]:
     for option in unknown:
         step.warn(f"release_{option} names no {option} on the host, so it is taken for a variable of your own.")
     return {option: value for option, value in options.items() if option not in unknown}
-
-
-def _with_sign_defaults(step: Step, signing: dict[str, Any]) -> dict[str, Any]:
-    """A play may give the key in the module_defaults of csar_sign."""
-    defaults, own = step.runner.defaults_of("csar_sign"), step.variables.names_of("sign")
-    return {"sign": {**{name: value for name, value in defaults.items() if name in own}, **signing}}
 
 
 def _signed_file(step: Step) -> dict[str, str] | None:
@@ -97,8 +91,8 @@ def _signed_file(step: Step) -> dict[str, str] | None:
 
 
 def _policy(step: Step) -> dict[str, Any]:
-    defaults, own = step.runner.defaults_of("csar_verify"), step.variables.names_of("policy")
-    inherited = {name: value for name, value in defaults.items() if name in own and name != "fail_on"}
+    inherited = step.inherited("csar_verify", "policy")
+    inherited.pop("fail_on", None)
     return {**inherited, **step.variables.options("policy"), "nfvo": _nfvo(step)}
 
 

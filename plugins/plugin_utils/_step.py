@@ -62,6 +62,11 @@ class Step:
             self.warn(reworded(warning, self.variables.names_of("build", "sign", "policy")))
         return result
 
+    def inherited(self, module: str, group: str) -> dict[str, Any]:
+        """The options of a group that the play's module_defaults give to a module which the role calls only through another."""
+        own = self.variables.names_of(group)
+        return {name: value for name, value in self.runner.defaults_of(module).items() if name in own}
+
     def warn(self, text: str) -> None:
         Display().warning(self._shown(text))
 
