@@ -105,7 +105,7 @@ def generated():
         yield f"roles/{role}/meta/argument_specs.yml", HEAD + WHY_RAW + dump({"argument_specs": {"main": main}})
         yield (
             f"roles/{role}/defaults/main.yml",
-            HEAD + dump({name: spec["default"] for name, spec in variables.items() if "default" in spec}),
+            HEAD + dump({name: spec.get("default_template", spec["default"]) for name, spec in variables.items() if "default" in spec}),
         )
         rows = ",\n".join(f'  "{name}": {json.dumps(for_the_check(spec))}' for name, spec in variables.items())
         tables.append(f' "{role}": {{\n{rows}\n }}')

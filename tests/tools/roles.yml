@@ -106,7 +106,11 @@ roles:
         from: csar_publish
         without: [src, verify, checksum, descriptor_id, kind, limits]
         change:
-          api: {description: "What O(dest) is. The default is V(sol005), and V(tacker) with O(keystone)."}
+          api:
+            description: What O(dest) is. The default is V(sol005), and V(tacker) with O(keystone).
+            default: sol005
+            default_template: "{{ 'tacker' if onboard_keystone | default('') else 'sol005' }}"
+        defaults: [api]
     own: *checking
 
   inspect:

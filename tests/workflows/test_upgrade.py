@@ -15,8 +15,8 @@ from tests.support.playbooks import Ansible, release_variables, role, saved, sav
 RELEASED = "f444965"
 SLOWER = [(2, False), (1, True), (2, True)]
 RESULTS = ("release_built", "release_signed", "release_verified", "release_publication", "preflight_results", "onboard_publications")
-# Their behaviour is the same, as test_interface.py cannot see: the default now depends on another option, or on the tree.
-WIDENED = ("csar_build option spec_version ", "role release variable release_spec_version ", "role onboard variable onboard_api str")
+# Their behaviour is the same, as test_interface.py cannot see: the default now depends on the tree.
+WIDENED = ("csar_build option spec_version ", "role release variable release_spec_version ")
 
 
 @pytest.fixture(scope="module")

@@ -6,6 +6,7 @@ onboard_patterns:
   - '*.CSAR'
   - '*.ZIP'
 onboard_fail_on: error
+onboard_api: '{{ ''tacker'' if onboard_keystone | default('''') else ''sol005'' }}'
 onboard_base_dir: .
 onboard_spread: false
 onboard_report_dir: reports

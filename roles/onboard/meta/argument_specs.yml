@@ -117,6 +117,7 @@ argument_specs:
           - What C(onboard_dest) is. The default is V(sol005), and V(tacker) with C(onboard_keystone).
           - The choices are V(directory), V(http), V(sol005), V(tacker), V(osm).
         type: raw
+        default: sol005
       onboard_upload:
         description:
           - How the package travels to a V(sol005) server. V(raw) is the specified form, with the zip as the request's body.
